@@ -1,0 +1,55 @@
+"""The exceptions of fraclib, and helpers that make their messages useful."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """A model, file or argument is at fault. The message names the place and the cause."""
+
+
+class NoSeriesError(InputError):
+    """The model is sound, but the series asked for has no finite term."""
+
+
+class ComputationError(RuntimeError):
+    """A computation on valid input could not be finished."""
+
+
+class SolverError(ComputationError):
+    """A solver stopped short. ``t`` is the time that it reached."""
+
+    def __init__(self, reason: str, t: float) -> None:
+        super().__init__(reason, t)
+        self.t = t
+
+    def __str__(self) -> str:
+        return f"the solver stopped at t = {self.t:.10g}: {self.args[0]}"
+
+
+@contextmanager
+def place(where: str) -> Iterator[None]:
+    """Put ``where`` in front of any :class:`InputError` raised inside the block."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{where}: {error}") from None
+
+
+def quoted(value: object) -> str:
+    """A value as it should appear in a message: on one line, and short."""
+    text = repr(value)
+    return text if len(text) <= 70 else f"{text[:66]}...{text[-1]}"
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among ``known``, with the nearest one as a suggestion."""
+    choices = list(known)
+    message = f"unknown {what} {quoted(name)}"
+    folded = {choice.casefold(): choice for choice in choices}
+    if close := difflib.get_close_matches(str(name)[:100].casefold(), folded, n=1):
+        return InputError(f"{message}; did you mean {folded[close[0]]!r}?")
+    if not choices:
+        return InputError(f"{message}; there are none to choose from")
+    return InputError(f"{message}; choose from {', '.join(choices[:30])}")

@@ -1,0 +1,113 @@
+"""Building SymPy expressions within the limits.
+
+SymPy evaluates as it builds, so ``9**9**9**9`` has to be refused before it is formed. The parser
+and :func:`substitute` both build through :func:`build`, which also catches such a tower when it is
+assembled from parameters.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import sympy as sp
+
+from fraclib import limits
+from fraclib.errors import InputError
+
+t = sp.Symbol("t")
+PRECISION = 60
+"""Digits kept wherever a number cannot stay exact."""
+
+
+def build(head: Callable[..., sp.Expr], *args: sp.Expr) -> sp.Expr:
+    """``head(*args)``, unless it is undefined, not real or too large."""
+    if head is sp.Pow:
+        return _checked(_power(*args))
+    if head is sp.exp:
+        _check_exponential(args[0])
+    elif head is sp.gamma and args[0].is_number and abs(args[0]) > limits.EXPONENT:
+        raise InputError(f"the argument of Gamma is beyond the limit of {limits.EXPONENT}")
+    elif head in (sp.Max, sp.Min) and not all(arg.is_number for arg in args):
+        return _checked(head(*args, evaluate=False))
+    elif head in (sp.Add, sp.Mul) and len(args) > 16:  # in halves, so that a huge number is met early
+        return build(head, build(head, *args[::2]), build(head, *args[1::2]))
+    return _checked(head(*args))
+
+
+def substitute(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """``expr`` with ``values`` put in, within the limits."""
+    done = dict(values)
+
+    def visit(node: sp.Expr) -> sp.Expr:
+        if node not in done:
+            args = tuple(visit(arg) for arg in node.args)
+            done[node] = node if args == node.args else build(node.func, *args)
+        return done[node]
+
+    return visit(expr)
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if base.is_number or exponent.is_number:
+        for part in sp.Add.make_args(exponent):
+            _check_exponent(part if part.is_number else part.as_coeff_Mul()[0])
+    if not exponent.is_number:
+        return base**exponent
+    if base == 0 and exponent < 0:
+        raise InputError("a denominator is zero")
+    factor, rest = base.as_independent(*base.free_symbols, as_Add=False) if base.free_symbols else (base, 1)
+    if _digits(factor) * abs(exponent) > limits.DIGITS:
+        raise InputError(f"a power has more than the limit of {limits.DIGITS} digits")
+    if exponent.is_Rational and exponent.q > 4 and factor not in (0, 1):
+        base = factor.evalf(PRECISION) * rest  # SymPy's exact form of a high root can take hours
+    return base**exponent
+
+
+def _check_exponent(exponent: sp.Expr) -> None:
+    if abs(exponent) > limits.EXPONENT:
+        raise InputError(f"an exponent is beyond the limit of {limits.EXPONENT}")
+
+
+def _check_exponential(argument: sp.Expr) -> None:
+    if argument.is_number and argument > limits.EXPONENT:
+        _check_exponent(argument)
+    for part in sp.Add.make_args(argument):
+        if part.has(sp.log):  # SymPy turns exp(n log x) into x**n
+            _check_exponent(part.as_coeff_Mul()[0])
+
+
+def _digits(number: sp.Expr) -> float:
+    """About how many digits the longest integer inside ``number`` has."""
+    bits = (max(abs(r.p), r.q).bit_length() - 1 for r in number.atoms(sp.Rational))
+    return 0.302 * max(bits, default=0)
+
+
+def _checked(expr: sp.Expr) -> sp.Expr:
+    nodes, depth = size(expr)
+    if nodes > limits.EXPRESSION_NODES or depth > 2 * limits.NESTING:
+        raise InputError("written out in full, the expression is beyond the limit on size or nesting")
+    for summand in sp.Add.make_args(expr):
+        for factor in sp.Mul.make_args(summand):
+            if factor.is_Rational and _digits(factor) > limits.DIGITS:
+                raise InputError(f"a number has more than the limit of {limits.DIGITS} digits")
+            if factor.is_Pow and factor.exp.is_number:
+                _check_exponent(factor.exp)
+            if factor.is_number:
+                _check_number(factor)
+    if not expr.is_Number and expr.is_number:
+        _check_number(expr)
+    return expr
+
+
+def _check_number(number: sp.Expr) -> None:
+    value = number if number.is_Number else number.evalf(20)
+    if not (value.is_Rational or value.is_Float):
+        raise InputError("a value is undefined or not real (a log, root or Gamma outside its domain)")
+    if abs(float(value)) > limits.MAGNITUDE:
+        raise InputError(f"a number is beyond the limit of {limits.MAGNITUDE:g}")
+
+
+@lru_cache(maxsize=65536)
+def size(expr: sp.Expr) -> tuple[int, int]:
+    """The number of nodes in ``expr`` written out in full, and their depth."""
+    parts = [size(arg) for arg in expr.args]
+    return 1 + sum(nodes for nodes, _ in parts), 1 + max((depth for _, depth in parts), default=0)

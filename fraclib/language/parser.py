@@ -1,0 +1,215 @@
+"""A recursive-descent parser that knows only arithmetic, declared names and a few functions.
+
+::
+
+    sum     = product {("+" | "-") product}
+    product = signed {("*" | "/") signed | power}      two factors side by side multiply
+    signed  = {"+" | "-"} power
+    power   = atom ["^" signed]
+    atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+"""
+
+import math
+import numbers
+from collections.abc import Callable, Collection
+from decimal import Decimal
+from functools import lru_cache
+
+import sympy as sp
+
+from fraclib import limits
+from fraclib.errors import InputError, quoted, unknown
+from fraclib.language import names
+from fraclib.language.algebra import build, substitute, t
+from fraclib.language.tokens import Token, tokenize
+
+FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    "Gamma": sp.gamma,
+    "exp": sp.exp,
+    "log": sp.log,
+    "ln": sp.log,
+    "sqrt": sp.sqrt,
+    "sin": sp.sin,
+    "cos": sp.cos,
+    "abs": sp.Abs,
+    "max": sp.Max,
+    "min": sp.Min,
+}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_END = Token("end", "", True)
+
+
+def parse(value: object, declared: Collection[str] = (), varying: Collection[str] = ()) -> sp.Expr:
+    """Text or a number as an exact SymPy expression.
+
+    ``declared`` are the names that it may use. Those in ``varying`` depend on time, and may be
+    written ``S(t)``.
+    """
+    if isinstance(value, str):
+        return _parse_text(value, frozenset(declared), frozenset(varying))
+    if isinstance(value, sp.Expr):
+        scope = {*declared, "t"}
+        return substitute(value, {s: sp.Symbol(names.resolve("name", s.name, scope)) for s in value.free_symbols})
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return build(sp.Add, sp.Rational(int(value.numerator), int(value.denominator)))
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool) and math.isfinite(value):
+        return exact(str(value))
+    raise InputError(f"expected a finite number or an expression in quotes, not {quoted(value)}")
+
+
+def parse_rounded(text: str, declared: Collection[str]) -> tuple[sp.Expr, dict[sp.Symbol, str]]:
+    """Like :func:`parse`, but each decimal becomes a symbol of its own, mapped to its digits."""
+    decimals: dict[sp.Symbol, str] = {}
+
+    def number(digits: str) -> sp.Expr:
+        value = exact(digits)
+        if digits.isdigit():
+            return value
+        decimals[symbol := sp.Dummy(positive=True)] = digits
+        return symbol
+
+    return _Parser(text, declared, (), number).whole(), decimals
+
+
+def exact(digits: str) -> sp.Expr:
+    """A decimal as a fraction."""
+    if len(digits) > limits.DIGITS or abs(int(digits.lower().partition("e")[2] or 0)) > limits.EXPONENT:
+        raise InputError(f"the number {quoted(digits)} is beyond the limit on digits or exponents")
+    return build(sp.Add, sp.Rational(*Decimal(digits).as_integer_ratio()))
+
+
+@lru_cache(maxsize=4096)
+def _parse_text(text: str, declared: frozenset[str], varying: frozenset[str]) -> sp.Expr:
+    return _Parser(text, declared, varying, exact).whole()
+
+
+class _Parser:
+    def __init__(
+        self, text: str, declared: Collection[str], varying: Collection[str], number: Callable[[str], sp.Expr]
+    ) -> None:
+        self.declared = {*declared, "t"}
+        self.varying = varying
+        self.number = number
+        self.tokens = [*tokenize(text, self.declared), _END]
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def ahead(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self) -> Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def fault(self, problem: str) -> InputError:
+        seen = self.tokens[max(0, self.position - 8) : self.position + 1]
+        excerpt = "".join(" " * token.spaced + token.text for token in seen).strip()
+        return InputError(f"{problem}, at {quoted(excerpt)}" if excerpt else "the expression is empty")
+
+    def whole(self) -> sp.Expr:
+        expr = self.sum()
+        if self.ahead.text == ",":
+            raise self.fault("unexpected comma (write decimals with a point, and no thousands separator)")
+        if self.ahead is not _END:
+            raise self.fault(f"{self.ahead.text!r} closes no bracket")
+        return expr
+
+    def sum(self) -> sp.Expr:
+        terms = [self.product()]
+        while self.ahead.text in ("+", "-"):
+            terms.append(self.product())
+        return build(sp.Add, *terms)
+
+    def product(self) -> sp.Expr:
+        factors, divided = [self.signed()], False
+        while True:
+            if self.ahead.text in ("*", "/"):
+                divided = self.take().text == "/"
+                factor = self.signed()
+                factors.append(build(sp.Pow, factor, sp.S.NegativeOne) if divided else factor)
+            elif self.ahead.kind == "number":
+                raise self.fault("an operator is missing before a number")
+            elif not self.factor_follows():
+                return build(sp.Mul, *factors)
+            elif divided:
+                raise self.fault("a/b c is ambiguous: write a/(b*c) or a/b*c")
+            else:
+                factors.append(self.power())
+
+    def factor_follows(self) -> bool:
+        return self.ahead.kind == "name" or self.ahead.text in _CLOSING
+
+    def signed(self) -> sp.Expr:
+        negative = False
+        while self.ahead.text in ("+", "-"):
+            negative ^= self.take().text == "-"
+        return -self.power() if negative else self.power()
+
+    def power(self) -> sp.Expr:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise InputError(f"brackets and powers are nested deeper than the limit of {limits.NESTING}")
+        expr = self.atom()
+        if self.ahead.text == "^":
+            self.take()
+            bracketed = self.ahead.text in _CLOSING
+            exponent = self.signed()
+            if not bracketed and self.ahead.kind == "name" and not self.ahead.spaced:
+                raise self.fault("t^2p is ambiguous: write t^(2*p) or t^2*p")
+            expr = build(sp.Pow, expr, exponent)
+        self.depth -= 1
+        return expr
+
+    def atom(self) -> sp.Expr:
+        if self.ahead.kind == "number":
+            return self.number(self.take().text)
+        if self.ahead.kind == "name":
+            return self.name(self.take().text)
+        if self.ahead.text in _CLOSING:
+            return self.bracket(1)[0]
+        raise self.fault("a number, a name or a bracket is missing")
+
+    def bracket(self, count: int) -> list[sp.Expr]:
+        closing = _CLOSING[self.take().text]
+        args = [self.sum()]
+        while self.ahead.text == ",":
+            self.take()
+            args.append(self.sum())
+        if len(args) != count:
+            raise self.fault(f"expected {count} value(s) in the bracket (decimals take a point, not a comma)")
+        if self.ahead.text != closing:
+            raise self.fault(f"a closing {closing!r} is missing")
+        self.take()
+        return args
+
+    def name(self, word: str) -> sp.Expr:
+        if name := names.find(word, self.declared):
+            self.time_argument(name)
+            return sp.Symbol(name)
+        if function := names.find(word, FUNCTIONS):
+            if self.ahead.text not in _CLOSING:
+                raise self.fault(f"the function {function} needs its argument in brackets")
+            args = self.bracket(2 if function in ("max", "min") else 1)
+            return build(sp.Pow, *args, sp.S.Half) if function == "sqrt" else build(FUNCTIONS[function], *args)
+        if names.spelling(word) == "pi":
+            return sp.pi
+        if ways := names.readings(word, self.declared):
+            raise InputError(f"unknown name {word!r}; for a product, write {'*'.join(ways[0])}")
+        raise unknown("name", word, [*FUNCTIONS, *sorted(self.declared)])
+
+    def time_argument(self, name: str) -> None:
+        """Pass over the ``(t)`` of ``S(t)``, and refuse brackets that look like any other argument."""
+        if self.ahead.text != "(":
+            return
+        inside = [token.text for token in self.tokens[self.position + 1 : self.position + 3]]
+        if name not in self.varying:
+            if inside == ["t", ")"]:
+                raise self.fault(f"{name}(t) is ambiguous, as {name} is constant: write {name} or {name}*t")
+        elif inside == ["t", ")"]:
+            self.position += 3
+        elif inside[0] == t.name or inside[1:] == [")"]:
+            raise self.fault(
+                f"{name}(...) is ambiguous: write {name}*(...) for a product; "
+                "values at other times, such as delays or S(0), are not supported"
+            )

@@ -1,0 +1,106 @@
+"""SymPy expressions as text that the parser reads back, as HTML that wraps, and as LaTeX."""
+
+import html
+import re
+from collections.abc import Iterable
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from fraclib.language.names import GREEK
+
+_LINE = 62
+"""About how many characters of mathematics fit across a page."""
+
+
+class _Text(StrPrinter):
+    def _print_Function(self, expr: sp.Expr) -> str:
+        name = {sp.gamma: "Gamma", sp.Abs: "abs"}.get(expr.func, expr.func.__name__)
+        return f"{name}({self.stringify(expr.args, ', ')})"
+
+    def _print_LatticeOp(self, expr: sp.Expr) -> str:
+        *others, last = (self._print(arg) for arg in expr.args)
+        return "".join(f"{expr.func.__name__.lower()}({arg}, " for arg in others) + last + ")" * len(others)
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_Float(self, expr: sp.Expr) -> str:
+        return f"{float(expr):.15g}"
+
+
+class _Html(_Text):
+    def _print_Symbol(self, expr: sp.Expr) -> str:
+        stem, index = _stem_and_index(expr.name)
+        return html.escape(GREEK.get(stem, stem)) + (f"<sub>{html.escape(index)}</sub>" if index else "")
+
+    def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
+        base = self.parenthesize(expr.base, PRECEDENCE["Pow"])
+        return f"1/{base}" if expr.exp == -1 else f"{base}<sup>{self._print(expr.exp).replace('*', '')}</sup>"
+
+
+def as_text(expr: sp.Expr) -> str:
+    """``expr`` in the notation of model files."""
+    return str(_Text().doprint(expr)).replace("**", "^")
+
+
+def as_html(expr: sp.Expr) -> str:
+    """``expr`` as HTML text, which needs no script and breaks across lines."""
+    return re.sub(r"(?<=\d)\*(?=\D)", "", _Html().doprint(expr)).translate(_HTML_SIGNS).replace("Gamma(", "Γ(")
+
+
+_HTML_SIGNS = str.maketrans({"*": "·", "-": "−"})
+
+
+def as_latex(expr: sp.Expr) -> str:
+    """``expr`` as LaTeX."""
+    spelled = {symbol: _latex_name(symbol.name) for symbol in expr.free_symbols}
+    return str(sp.latex(expr, symbol_names=spelled))
+
+
+def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]]) -> str:
+    """A LaTeX ``aligned`` block from (left side, summands), with long sums broken over lines."""
+    lines = []
+    for left, summands in rows:
+        line, used = f"{left} &= ", 0.0
+        for summand in summands:
+            negative = summand.could_extract_minus_sign()
+            positive = -summand if negative else summand
+            body = as_latex(positive)
+            if positive.is_Add:
+                body = rf"\left({body}\right)"
+            width = printed_width(summand)
+            if used and used + width > _LINE:
+                lines.append(line)
+                line, used = r"&\quad ", 1.0
+            line += (" - " if negative else " + " if used else "") + body
+            used += width
+        lines.append(line if used else line + "0")
+    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
+
+def printed_width(expr: sp.Expr) -> float:
+    """Roughly how many characters wide ``expr`` is when typeset."""
+    if expr.is_Add:
+        return sum(printed_width(arg) for arg in expr.args)
+    if not expr.is_Mul:
+        return 2.0 + len(re.sub("<.*?>|[ ·]", "", as_html(expr)))
+    sides = [[f for f in sp.Mul.make_args(side) if f != 1] for side in sp.fraction(expr)]
+    return 2.0 + max(sum(printed_width(factor) - 1.5 for factor in side) for side in sides)
+
+
+def _stem_and_index(name: str) -> tuple[str, str]:
+    stem, _, index = name.partition("_")
+    if not index and (match := re.fullmatch(r"(\D+)(\d+)", name)):
+        return match[1], match[2]
+    return stem, index.replace("_", ",")
+
+
+def _latex_name(name: str) -> str:
+    def word(text: str) -> str:
+        text = "".join(next((n for n, g in GREEK.items() if g == letter), letter) for letter in text)
+        return sp.latex(sp.Symbol(text)) if text in GREEK or len(text) == 1 else rf"\mathrm{{{text}}}"
+
+    stem, index = _stem_and_index(name)
+    return word(stem) + (f"_{{{word(index)}}}" if index else "")

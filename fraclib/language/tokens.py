@@ -1,0 +1,72 @@
+"""Cutting text into numbers, names and operators, including text pasted from a PDF."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from fraclib import limits
+from fraclib.errors import InputError
+from fraclib.language import names
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_TYPESET = str.maketrans(
+    dict.fromkeys("−–‐‑", "-")
+    | dict.fromkeys("·⋅∙×∗", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("\u200b\u2061\u2062\ufeff", " ")
+    | {"∆": "Δ"}
+)
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"(?P<gap>\s*)(?:(?P<number>{NUMBER})|(?P<name>[^\W\d_]\w*)|(?P<sign>\*\*|[-+*/^,()\[\]{{}}])|(?P<other>\S))"
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    spaced: bool
+    """Whether white space comes before it."""
+
+
+def plain(text: str) -> str:
+    """``text`` with typeset operators, superscripts, subscripts and fractions in keyboard form."""
+    text = re.sub(f"[{_RAISED}]+", r"^(\g<0>)", text)
+    text = re.sub("([0-9]*)([¼-¾⅐-⅞])", lambda match: f"({match[1] or 0}+{match[2]})", text)
+    for letter in text:
+        if letter not in _RAISED and unicodedata.decomposition(letter).startswith("<super>"):
+            raise InputError(f"write the superscript {letter!r} with ^, as in t^(2*p)")
+    text = unicodedata.normalize("NFKC", text).translate(_TYPESET)
+    return re.sub(r"_\{(\w+)\}", r"_\1", text)
+
+
+def tokenize(text: str, declared: Collection[str]) -> Iterator[Token]:
+    """The tokens of ``text``. A word with a Greek letter may be several declared names, as in ``βSI``."""
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH} characters")
+    for match in _TOKEN.finditer(plain(text).rstrip()):
+        kind = str(match.lastgroup)
+        word, spaced = match[kind], bool(match["gap"])
+        if kind == "other":
+            raise InputError(f"the character {word!r} is not allowed; use numbers, names, brackets and + - * / ^")
+        if kind == "number" and (letter := word.strip("0123456789.+-")) in declared:
+            raise InputError(
+                f"{word!r} is ambiguous, because {letter} is a declared name: "
+                f"write *10^ for a power of ten, or *{letter} for a product"
+            )
+        if kind == "name":
+            first, *others = _words(names.check(word) if word != "t" else word, declared)
+            yield Token(kind, first, spaced)
+            yield from (Token(kind, other, False) for other in others)
+        else:
+            yield Token(kind, "^" if word == "**" else word, spaced)
+
+
+def _words(word: str, declared: Collection[str]) -> list[str]:
+    if word.isascii() or names.find(word, declared):
+        return [word]
+    ways = names.readings(word, {*declared, "Gamma"})
+    if len(ways) > 1:
+        raise InputError(f"{word!r} is ambiguous: write {' or '.join('*'.join(way) for way in ways)}")
+    return ways[0] if ways else [word]

@@ -1,0 +1,1 @@
+"""Series solutions: Adomian decomposition, the differential transform, and their acceleration."""

@@ -1,0 +1,147 @@
+"""Rational rearrangements of a series: the iterated Shanks transform and Padé approximants.
+
+Both can have poles that the solution does not. They are reported, and never smoothed over.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from fraclib import limits
+from fraclib.curves import Curve
+from fraclib.errors import InputError
+from fraclib.model import Array
+from fraclib.series.differential import single_order
+from fraclib.series.result import Series
+
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+def iterated_shanks(terms: Array) -> tuple[Array, list[Array]]:
+    """The transform of the partial sums of ``terms`` (along axis 0), and each pass's denominators.
+
+    One pass takes s_i to s_(i+2) - d_(i+2)²/(d_(i+2) - d_(i+1)), where d are the differences.
+    Passes go on until one value is left, or two, which are averaged. The differences are carried
+    along, and never recovered by subtracting sums that share most of their digits.
+    """
+    d, denominators = terms, []
+    with np.errstate(all="ignore"):
+        while len(d) >= 3:
+            gaps = d[2:] - d[1:-1]
+            corrections = np.where(d[2:] == 0, 0, -(d[2:] ** 2) / gaps)  # a sum that has stopped is its own limit
+            steps = d[3:] + corrections[1:] - corrections[:-1]
+            noise = _ROUNDING * (np.abs(d[3:]) + np.abs(corrections[1:]) + np.abs(corrections[:-1]))
+            first = d[:3].sum(axis=0) + corrections[0]
+            d = np.concatenate([first[None], np.where(np.abs(steps) < noise, 0, steps)])
+            denominators.append(gaps)
+        return (d[0] + d[1] / 2 if len(d) == 2 else d[0]), denominators
+
+
+class Shanks(Curve):
+    """The iterated Shanks transform of a series. Exactly on a pole its value is infinite."""
+
+    def __init__(self, series: Series) -> None:
+        super().__init__(series.model, "")
+        self.method = f"iterated Shanks transform of the {series.method}"
+        self._series = series
+
+    def _at(self, t: Array) -> Array:
+        terms = self._series.term_values(t)
+        values = iterated_shanks(terms)[0]
+        if (undefined := np.isnan(values)).any():
+            # An earlier pass divided by zero, and a later one by infinity. The limit from nearby decides.
+            nearby = iterated_shanks(self._series.term_values(t * (1 + 1e-11)))[0]
+            values = np.where(undefined, np.where(np.isnan(nearby), np.inf, nearby), values)
+        return values
+
+    def poles(self, t_end: float) -> dict[str, Array]:
+        t_end = limits.positive("t_end", t_end)
+        grid = t_end * np.union1d(np.geomspace(1e-6, 1, 200), np.linspace(0, 1, 800)[1:])
+        return {state: self._poles_of(i, grid) for i, state in enumerate(self.model.states)}
+
+    def _poles_of(self, i: int, grid: Array) -> Array:
+        """Zeros of the denominators, pass by pass, across which the result really is unbounded."""
+
+        def transform(t: Array) -> tuple[Array, list[Array]]:
+            return iterated_shanks(self._series.term_values(t)[:, i])
+
+        zeros = np.empty(0)
+        for level in range((self._series.terms - 1) // 2):
+            # A zero often lies close beside a pole that an earlier pass made, so look on both sides of those.
+            grid = np.union1d(grid, np.outer(zeros, [1 - 1e-9, 1 + 1e-9]))
+            zeros = np.union1d(zeros, _sign_changes(lambda t, level=level: transform(t)[1][level], grid))  # type: ignore[misc]
+        far, near = (np.abs(transform(zeros * (1 + e))[0] - transform(zeros * (1 - e))[0]) for e in (1e-7, 1e-9))
+        poles = zeros[(near > 30 * far) & (near > 1e-6 * np.abs(transform(zeros * (1 + 1e-4))[0]))]
+        return poles[np.diff(poles, prepend=0) > 1e-8 * poles]
+
+
+def _sign_changes(functions: Callable[[Array], Array], grid: Array) -> Array:
+    """Where any row of ``functions`` changes sign between points of ``grid``, by bisection."""
+    signs = np.sign(functions(grid))
+    rows, cells = np.nonzero((signs[:, :-1] != signs[:, 1:]) & (np.abs(signs[:, :-1]) == 1))
+    low, high = grid[cells], grid[cells + 1]
+    for _ in range(44 if len(rows) else 0):
+        middle = (low + high) / 2
+        same = np.sign(functions(middle)[rows, np.arange(len(rows))]) == signs[rows, cells]
+        low, high = np.where(same, middle, low), np.where(same, high, middle)
+    return high
+
+
+def shanks(series: Series) -> Shanks:
+    """The iterated Shanks transform of the partial sums of ``series``.
+
+    With an odd number of terms the passes end in one value; with an even number, in the mean of two.
+    ``poles(t_end)`` on the result lists where it is infinite.
+    """
+    return Shanks(series)
+
+
+class Pade(Curve):
+    """A ratio of polynomials in t^a for each state."""
+
+    def __init__(self, series: Series, numerator: int, denominator: int) -> None:
+        super().__init__(series.model, "")
+        self.method = f"[{numerator}/{denominator}] Padé approximant in t^a of the {series.method}"
+        self._order = series.model.number(single_order(series.model))
+        taylor = series.term_values(1.0).T
+        if not np.allclose(series.term_values(2.0).T, taylor * 2.0 ** (self._order * np.arange(series.terms)), atol=0):
+            raise InputError("Padé needs term k to be a multiple of t^(ka); use a series from gdtm")
+        self._fractions = [_pade(c[: numerator + denominator + 1], numerator, denominator) for c in taylor]
+
+    def _at(self, t: Array) -> Array:
+        x = t**self._order
+        with np.errstate(divide="ignore"):
+            return np.array([polynomial.polyval(x, p) / polynomial.polyval(x, q) for p, q in self._fractions])
+
+    def poles(self, t_end: float) -> dict[str, Array]:
+        found = {}
+        for state, (_, q) in zip(self.model.states, self._fractions, strict=True):
+            roots = polynomial.polyroots(q)
+            times = np.sort(roots.real[(np.abs(roots.imag) <= 1e-7 * np.abs(roots)) & (roots.real > 0)])
+            found[state] = times[times <= t_end**self._order] ** (1 / self._order)
+        return found
+
+
+def pade(series: Series, denominator: int | None = None) -> Pade:
+    """The Padé approximant in t^a that uses all the terms of a :func:`gdtm` series.
+
+    ``denominator`` is the degree below the line; by default half the degree of the series.
+    """
+    degree = series.terms - 1
+    below = degree // 2 if denominator is None else limits.count("denominator", denominator, degree, least=0)
+    return Pade(series, degree - below, below)
+
+
+def _pade(c: Array, m: int, n: int) -> tuple[Array, Array]:
+    """Numerator and denominator. Where the table is degenerate, the denominator's degree is lowered."""
+    present = np.flatnonzero(c)
+    scale = abs(c[present[0]] / c[present[-1]]) ** (1 / (present[-1] - present[0])) if len(present) > 1 else 1.0
+    balanced = np.append(c * scale ** np.arange(len(c)), np.zeros(n))  # a negative index reads these zeros
+    while n:
+        matrix = balanced[m + np.arange(n)[:, None] - np.arange(n)]
+        if np.linalg.matrix_rank(matrix) == n:
+            q = np.append(1, np.linalg.solve(matrix, -balanced[m + 1 : m + n + 1])) / scale ** np.arange(n + 1)
+            return np.convolve(c, q)[: m + 1], q
+        m, n = m + 1, n - 1
+    return c, np.ones(1)

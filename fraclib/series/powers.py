@@ -1,0 +1,101 @@
+"""Sums of powers of t, with floating-point or exact coefficients."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from scipy import special
+
+from fraclib import limits
+from fraclib.calculus import powers
+from fraclib.errors import InputError, NoSeriesError
+from fraclib.language.algebra import substitute, t
+from fraclib.language.printing import as_text
+from fraclib.series.laurent import Generators, Laurent
+
+PowerSum = dict[sp.Expr, Any]
+"""{exponent: coefficient}, with no zero coefficients."""
+
+
+@lru_cache(maxsize=1 << 17)
+def _plus(e: sp.Expr, f: sp.Expr) -> sp.Expr:
+    return e + f
+
+
+class PowerAlgebra:
+    """Arithmetic on sums of powers of t, with floats as coefficients."""
+
+    def __init__(self) -> None:
+        self._work = 0
+
+    def lift(self, expr: sp.Expr) -> PowerSum:
+        """A SymPy expression in t as a sum of powers."""
+        return {exponent: self._coefficient(c) for exponent, c in powers(expr).items()}
+
+    def lower(self, y: PowerSum) -> sp.Expr:
+        """A sum of powers as a SymPy expression in t."""
+        return sp.Add(*(part * t**exponent for exponent, c in y.items() for part in self.monomials(c)))
+
+    def monomials(self, coefficient: Any) -> list[sp.Expr]:
+        """The summands of a coefficient, as SymPy expressions."""
+        return [sp.Float(coefficient)]
+
+    def apply(self, function: sp.Lambda, y: PowerSum) -> PowerSum:
+        """``function`` of a sum of powers, if that is again a finite sum of powers."""
+        return self.lift(substitute(function.expr, {function.variables[0]: self.lower(y)}))
+
+    def dot(self, pairs: Iterable[tuple[PowerSum, PowerSum]]) -> PowerSum:
+        """The sum of the products of ``pairs``."""
+        total: PowerSum = {}
+        for left, right in pairs:
+            self._charge(left, right)
+            for e, a in left.items():
+                for f, b in right.items():
+                    exponent = _plus(e, f)
+                    total[exponent] = total[exponent] + a * b if exponent in total else a * b
+        return {exponent: c for exponent, c in total.items() if c}
+
+    def integrate(self, y: PowerSum, order: sp.Expr) -> PowerSum:
+        """The fractional integral: t^e becomes Γ(e+1)/Γ(e+a+1) t^(e+a)."""
+        for exponent in y:
+            if exponent.is_number and exponent <= -1:
+                raise NoSeriesError(f"t^({as_text(exponent)}) has no integral from 0, so there is no finite term")
+        return {_plus(e, order): c * self._gamma_ratio(e, order) for e, c in y.items()}
+
+    def _coefficient(self, expr: sp.Expr) -> Any:
+        return float(expr)
+
+    def _gamma_ratio(self, e: sp.Expr, order: sp.Expr) -> Any:
+        return 1 / float(special.poch(float(e) + 1, float(order)))
+
+    def _charge(self, left: PowerSum, right: PowerSum) -> None:
+        self._work += len(left) * len(right)
+        if self._work > limits.NUMERIC_WORK:
+            raise InputError(f"the series is beyond the limit of {limits.NUMERIC_WORK:,} products; take fewer terms")
+
+
+class ExactAlgebra(PowerAlgebra):
+    """The same arithmetic with exact coefficients, which may hold symbols."""
+
+    def __init__(self, whole_sums: bool = False) -> None:
+        super().__init__()
+        self._generators = Generators(whole_sums)
+
+    def monomials(self, coefficient: Laurent) -> list[sp.Expr]:
+        return self._generators.lower(coefficient)
+
+    def _coefficient(self, expr: sp.Expr) -> Laurent:
+        return self._generators.lift(expr)
+
+    def _gamma_ratio(self, e: sp.Expr, order: sp.Expr) -> Laurent:
+        return self._generators.lift(sp.gamma(e + 1)) * self._generators.lift(1 / sp.gamma(e + order + 1))
+
+    def _charge(self, left: PowerSum, right: PowerSum) -> None:
+        self._work += math.prod(sum(map(len, y.values())) for y in (left, right))
+        if self._work > limits.EXACT_WORK:
+            raise InputError(
+                f"exact terms this far out are beyond the limit of {limits.EXACT_WORK:,} products; "
+                "take fewer, or use exact=False (--numeric)"
+            )

@@ -1,0 +1,133 @@
+"""A truncated series: its terms in SymPy, and its values in NumPy."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from fraclib import limits
+from fraclib.curves import Curve
+from fraclib.errors import ComputationError, InputError, quoted
+from fraclib.language import names
+from fraclib.language.algebra import t as time
+from fraclib.language.printing import aligned, as_latex, as_text
+from fraclib.model import Array, Model
+from fraclib.series.powers import ExactAlgebra, PowerAlgebra
+from fraclib.series.recursion import Recursion
+from fraclib.tables import cell_html
+
+Symbolic = bool | str | Collection[str]
+_SHOWN = 4
+
+
+class Series(Curve):
+    """The first ``terms`` terms of a series solution. Calling it gives their sum.
+
+    Values come from floating-point recurrences. Exact terms are worked out only when asked for.
+    """
+
+    def __init__(
+        self, model: Model, method: str, scheme: str, terms: int, symbolic: Symbolic, exact: bool, abbreviate: bool
+    ) -> None:
+        super().__init__(model, method)
+        self.terms = terms
+        self._scheme = scheme
+        keep = _kept(model, symbolic)
+        if keep and not exact:
+            raise InputError("a series cannot be both symbolic and in floating point (exact=False)")
+        inputs = (*model.right_sides, *model.initial.values(), *model.order.values())
+        used = sp.Tuple(*map(model.expand, inputs)).free_symbols
+        gaps = [s for s in map(sp.Symbol, model.parameters) if s in used and not model.evaluate(s).is_number]
+        if gaps and not exact:
+            model.number(gaps[0])  # raises, naming the parameter
+        self._numeric = None if gaps else Recursion(model, scheme, PowerAlgebra(), ())
+        if self._numeric and not exact:
+            self._shown = self._numeric
+        else:
+            self._shown = Recursion(model, scheme, ExactAlgebra(abbreviate), keep, abbreviate)
+        (self._numeric or self._shown).terms(terms - 1)  # a series that does not exist is refused at once
+
+    def term(self, state: str, n: int) -> sp.Expr:
+        """Term ``n`` of ``state``, counted from 0, as a SymPy expression in t."""
+        n = limits.count("the index of a term", n, self.terms - 1, least=0)
+        return self._shown.algebra.lower(self._shown.terms(n)[self._index(state)])
+
+    def sum(self, state: str) -> sp.Expr:
+        """The sum of all the terms of ``state``, as a SymPy expression in t."""
+        return sp.Add(*(self.term(state, n) for n in range(self.terms)))
+
+    def term_values(self, t: ArrayLike) -> Array:
+        """Every term at the times ``t``, with shape ``(terms, states)`` or ``(terms, states, len(t))``."""
+        times = self._times(t)
+        exponents, coefficients = self._table
+        with np.errstate(all="ignore"):
+            values = np.tensordot(coefficients, np.power.outer(times, exponents), axes=(-1, -1))
+        if not np.isfinite(values).all():
+            raise ComputationError("a term of the series overflows; take fewer terms or an earlier time")
+        return values
+
+    def to_text(self) -> str:
+        """Every term, one per line, in the notation of model files."""
+        lines = [f"{s}_{n} = {as_text(self.term(s, n))}" for s in self.model.states for n in range(self.terms)]
+        return "\n".join(lines)
+
+    def to_latex(self, terms: int | None = None) -> str:
+        """The terms, or the first few, as a LaTeX ``aligned`` block."""
+        return aligned(
+            (f"{{{as_latex(sp.Symbol(state))}}}_{{{n}}}(t)", by_power(self.term(state, n)))
+            for state in self.model.states
+            for n in range(min(self.terms, terms or self.terms))
+        )
+
+    def __repr__(self) -> str:
+        return f"<Series of {self.model.name!r}: {self.method}>"
+
+    def _repr_html_(self) -> None:  # type: ignore[override]
+        """None, so that a notebook shows the formulas below and not a table of values."""
+
+    def _repr_markdown_(self) -> str:
+        more = f" The first {_SHOWN} terms:" if self.terms > _SHOWN else ""
+        return f"{cell_html(self.method)}.{more}\n\n$$\n{self.to_latex(_SHOWN)}\n$$"
+
+    def _at(self, t: Array) -> Array:
+        return self.term_values(t).sum(axis=0)
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        """The distinct exponents, and the coefficient of each in each term of each state."""
+        if self._numeric:
+            terms = [self._numeric.terms(n) for n in range(self.terms)]
+        else:  # a "?" parameter does no harm until it enters a term
+            exact = Recursion(self.model, self._scheme, algebra := ExactAlgebra(), ())
+            terms = [
+                [{e: self.model.number(sp.Add(*algebra.monomials(c))) for e, c in y.items()} for y in exact.terms(n)]
+                for n in range(self.terms)
+            ]
+        column = {e: i for i, e in enumerate(dict.fromkeys(e for term in terms for y in term for e in y))}
+        coefficients = np.zeros((self.terms, len(self.model.states), len(column)))
+        for n, term in enumerate(terms):
+            for i, y in enumerate(term):
+                coefficients[n, i, [column[e] for e in y]] = list(y.values())
+        return np.array([float(e) if e.is_number else self.model.number(e) for e in column]), coefficients
+
+
+def by_power(expr: sp.Expr) -> list[sp.Expr]:
+    """The summands of ``expr``, lowest power of t first."""
+
+    def degree(summand: sp.Expr) -> tuple[float, object]:
+        exponent = summand.as_coeff_exponent(time)[1]
+        return float(exponent.xreplace(dict.fromkeys(exponent.free_symbols, 1)) + 0.0), sp.default_sort_key(summand)
+
+    return sorted((summand for summand in sp.Add.make_args(expr) if summand != 0), key=degree)
+
+
+def _kept(model: Model, symbolic: Symbolic) -> frozenset[sp.Symbol]:
+    if isinstance(symbolic, bool):
+        return frozenset(map(sp.Symbol, model.parameters if symbolic else ()))
+    if symbolic == "orders":
+        return frozenset(sp.Tuple(*map(model.expand, model.order.values())).free_symbols)
+    if isinstance(symbolic, str):
+        raise InputError(f'symbolic must be True, False, "orders" or a list of parameters, not {quoted(symbolic)}')
+    return frozenset(sp.Symbol(names.resolve("parameter", name, model.parameters)) for name in symbolic)

@@ -1,0 +1,1 @@
+"""Numerical solvers: the reference solver, and the classical schemes that papers compare with."""

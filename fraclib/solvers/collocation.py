@@ -1,0 +1,108 @@
+"""Polynomials on one step [0, 1]: the Radau nodes, interpolation, and fractional integration."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import special
+
+from fraclib.model import Array
+
+SIZE = 20
+"""Nodes per step. From 16 to 24 the run time hardly changes; this is the flat of the curve."""
+
+NODES: Array = np.append((special.roots_jacobi(SIZE - 1, 1, 0)[0] + 1) / 2, 1)
+"""The Radau points, which include the right end. That damps stiff components."""
+
+
+def legendre_values(x: Array, degree: int) -> Array:
+    """The Legendre polynomials of [0, 1] up to ``degree`` at ``x``, along a new last axis."""
+    return legendre.legvander(2 * x - 1, degree)
+
+
+TO_LEGENDRE: Array = np.linalg.inv(legendre_values(NODES, SIZE - 1))
+"""From values at the nodes to Legendre coefficients."""
+
+TO_DENSE: Array = np.linalg.inv(legendre_values(np.append(0, NODES), SIZE))
+"""From values at the left end and the nodes to Legendre coefficients."""
+
+AT_LEFT: Array = legendre_values(np.zeros(1), SIZE - 1)[0] @ TO_LEGENDRE
+"""From values at the nodes to the value at the left end."""
+
+
+def interpolation(x: Array) -> Array:
+    """The matrix from values at the nodes to values at ``x``."""
+    return legendre_values(x, SIZE - 1) @ TO_LEGENDRE
+
+
+def weights(order: float) -> Array:
+    """The matrix from f at the nodes to its fractional integral there.
+
+    The integral of order a of the Legendre polynomial P_k is x^a k!/Γ(k+a+1) P_k^(-a, a), a
+    Jacobi polynomial. Its three-term recurrence is used because SciPy's is undefined at a = 1.
+    """
+    x = 2 * NODES - 1
+    integrals = np.empty((SIZE, SIZE))
+    integrals[0] = 1 / special.gamma(order + 1)
+    integrals[1] = integrals[0] * (x - order) / (order + 1)
+    for k in range(1, SIZE - 1):
+        integrals[k + 1] = ((2 * k + 1) * x * integrals[k] - (k - order) * integrals[k - 1]) / (k + 1 + order)
+    return (integrals * NODES**order).T @ TO_LEGENDRE
+
+
+def first_weights(order: float, stretch: float) -> Array:
+    """Like :func:`weights`, for the first step, where f is a polynomial in u = t^stretch.
+
+    With s = v·t, the integral at u is u^(a/stretch)/Γ(a) ∫ (1-v)^(a-1) f(u·v^stretch) dv. The value
+    f(u) is taken out and integrated exactly, and the tanh-sinh rule takes the rest.
+    """
+    v, rest, w = _tanh_sinh()
+    kernel = w * rest ** (order - 1) / special.gamma(order)
+    # Each f(u·v^stretch) is a polynomial in v^stretch too, so the rule can be moved onto the nodes.
+    rule = kernel @ interpolation(v**stretch)
+    rule[-1] += 1 / special.gamma(order + 1) - kernel.sum()
+    return NODES[:, None] ** (order / stretch) * (rule @ _at_products())
+
+
+@cache
+def graded_rule(depth: int) -> tuple[Array, Array]:
+    """Distances d from the right end, and the matrix from f at the nodes to weight·f(1 - d).
+
+    Gauss panels shrink fourfold towards the right end, ``depth`` times, to follow exp(-λd).
+    """
+    distances, w = _panels(np.append(0, 0.25 ** np.arange(depth, -1, -1)))
+    return distances, w[:, None] * interpolation(1 - distances)
+
+
+def first_graded_rule(depth: int, stretch: float) -> tuple[Array, Array]:
+    """Like :func:`graded_rule`, for a polynomial in t^stretch, which is singular at the left end."""
+    distances, w = _panels(np.append(0, 0.25 ** np.arange(max(depth, 1), 0, -1)))
+    v, _, far = _tanh_sinh()
+    x = np.append(1 - distances, 0.75 * v)
+    return np.append(distances, 1 - 0.75 * v), np.append(w, 0.75 * far)[:, None] * interpolation(x**stretch)
+
+
+def _panels(edges: Array) -> tuple[Array, Array]:
+    x, w = _gauss()
+    widths = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + widths * (x + 1)).ravel(), (widths * w).ravel()
+
+
+@cache
+def _gauss() -> tuple[Array, Array]:
+    return legendre.leggauss(16)
+
+
+@cache
+def _tanh_sinh() -> tuple[Array, Array, Array]:
+    """Points v in (0, 1), the distances 1 - v without cancellation, and weights."""
+    step = 1 / 16
+    x = np.arange(-51, 52) * step
+    v, rest = special.expit(np.pi * np.sinh(x)), special.expit(-np.pi * np.sinh(x))
+    return v, rest, step * np.pi * np.cosh(x) * v * rest
+
+
+@cache
+def _at_products() -> Array:
+    """Entry (i, j) maps values at the nodes to the value at NODES[i]·NODES[j]."""
+    return interpolation(np.outer(NODES, NODES))

@@ -1,0 +1,93 @@
+"""The past of a fractional integral, kept as a sum of exponentials.
+
+For 0 < a < 1 the kernel is a mixture of exponentials,
+
+    t^(a-1)/Γ(a) = sin(πa)/π ∫ λ^(-a) exp(-λt) dλ   over λ > 0,
+
+and the trapezoid rule in x, with λ = exp(x - exp(-x))/t_end, gives it to rounding error. The
+integral of f against each exponential is updated once per step, so the cost of a run is linear in
+the number of steps. Guglielmi and Hairer (arXiv:2506.04188) use the same idea.
+"""
+
+import math
+
+import numpy as np
+
+from fraclib.model import Array
+from fraclib.solvers.collocation import NODES, first_graded_rule, graded_rule
+
+_SPACING = 0.25
+_FORGOTTEN = 40.0
+"""exp(-40) is below rounding error."""
+
+
+class Memory:
+    """What the steps taken so far contribute to the integral of each state's order."""
+
+    def __init__(self, orders: Array, t_end: float, stretch: float) -> None:
+        self._orders = orders
+        self._t_end = t_end
+        self._stretch = stretch
+        self._steps: list[tuple[float, Array]] = []
+        self._rates, self._weights = _exponentials(orders, t_end, 0)
+        self._integrals = np.zeros((len(orders), 0))
+
+    def ahead(self, h: float) -> Array:
+        """The contribution at the nodes of a next step of length ``h``, one row per state."""
+        count = self._needed(h)
+        if count > self._integrals.shape[1]:
+            self._recall(self._rates[self._integrals.shape[1] : count])
+        decay = _decay(self._rates[:count, None] * (h * NODES))
+        return (self._weights[:, :count] * self._integrals[:, :count]).dot(decay)
+
+    def add(self, h: float, f: Array) -> None:
+        """Take in a step of length ``h``, on which the right side had the values ``f``."""
+        self._steps.append((h, f))
+        # Exponentials too fast to matter to the next step are let go; _recall can rebuild them.
+        count = self._needed(h / 2)
+        if len(self._steps) > 1:
+            count = min(count, self._integrals.shape[1])
+        rates = self._rates[:count]
+        past = self._integrals[:, :count] * _decay(rates * h) if len(self._steps) > 1 else 0
+        self._integrals = past + self._moments(len(self._steps) - 1, rates)
+
+    def _needed(self, h: float) -> int:
+        """How many exponentials survive until the first node of a step of length ``h``."""
+        fastest = _FORGOTTEN / (NODES[0] * h)
+        if fastest > self._rates[-1]:
+            self._rates, self._weights = _exponentials(self._orders, self._t_end, 1e3 * fastest)
+        return int(self._rates.searchsorted(fastest))
+
+    def _recall(self, rates: Array) -> None:
+        """Add faster exponentials, from the last few steps, which are all that they remember."""
+        integrals, age = np.zeros((len(self._orders), len(rates))), 0.0
+        for index in reversed(range(len(self._steps))):
+            integrals += self._moments(index, rates) * _decay(rates * age)
+            age += self._steps[index][0]
+            if rates[0] * age > _FORGOTTEN:
+                break
+        self._integrals = np.hstack([self._integrals, integrals])
+
+    def _moments(self, index: int, rates: Array) -> Array:
+        """∫ exp(-λ(end - s)) f(s) ds over one step, for each state and rate."""
+        h, f = self._steps[index]
+        depth = max(0, math.ceil(math.log(rates[-1] * h / _FORGOTTEN, 4)))
+        distances, rule = graded_rule(depth) if index else first_graded_rule(depth, self._stretch)
+        return (h * f).dot(rule.T).dot(_decay(distances[:, None] * (h * rates)))
+
+
+def _decay(exponents: Array) -> Array:
+    return np.exp(-np.minimum(exponents, 2 * _FORGOTTEN))  # exp is far slower where it underflows
+
+
+def _exponentials(orders: Array, t_end: float, fastest: float) -> tuple[Array, Array]:
+    """Rates up to ``fastest``, and each order's weights. Order 1 has no memory, and gets zeros."""
+    x = _SPACING * np.arange(-180, math.log(max(fastest * t_end, 1e8)) / _SPACING + 2)
+    log_rates = x - np.exp(-x) - math.log(t_end)
+    a = orders[:, None]
+    sine = np.sin(np.pi * np.minimum(a, 1 - a))
+    weights = _SPACING / np.pi * sine * np.exp((1 - a) * log_rates) * (1 + np.exp(-x))
+    # The slowest do not decay within t_end, yet near order 1 they carry most of the weight: lump them.
+    slow = int(x.searchsorted(-3.6))
+    weights[:, slow] += weights[:, :slow].sum(axis=1)
+    return np.exp(log_rates[slow:]), weights[:, slow:]
