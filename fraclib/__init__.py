@@ -1,8 +1,47 @@
+"""Series solutions, a reference solver and an audit for systems of Caputo equations.
+
+The public interface is what ``__all__`` lists here, in :mod:`fraclib.calculus` and in
+:mod:`fraclib.display`. Every other module is internal.
+"""
+
+from fraclib import calculus
+from fraclib.analysis.summary import analyze
+from fraclib.errors import ComputationError, InputError, SolverError
+from fraclib.fitting.estimate import fit
 from fraclib.model import Model
-from fraclib.solvers.reference import solve
-from fraclib.special import mittag_leffler
-from fraclib.series.adomian import adomian
+from fraclib.papers import audit, load
+from fraclib.series.acceleration import pade, shanks
+from fraclib.series.adomian import adomian, adomian_polynomial
 from fraclib.series.differential import gdtm, multistep_gdtm
-from fraclib.series.acceleration import shanks, pade
-from fraclib.solvers.classical import rk4, nsfd, rk45
+from fraclib.solvers.classical import nsfd, rk4, rk45
+from fraclib.solvers.reference import solve
+from fraclib.sources import example
+from fraclib.special import mittag_leffler
 from fraclib.trust import trust_horizon
+from fraclib.version import __version__
+
+__all__ = [
+    "ComputationError",
+    "InputError",
+    "Model",
+    "SolverError",
+    "__version__",
+    "adomian",
+    "adomian_polynomial",
+    "analyze",
+    "audit",
+    "calculus",
+    "example",
+    "fit",
+    "gdtm",
+    "load",
+    "mittag_leffler",
+    "multistep_gdtm",
+    "nsfd",
+    "pade",
+    "rk4",
+    "rk45",
+    "shanks",
+    "solve",
+    "trust_horizon",
+]

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from fraclib.errors import InputError, quoted
 from fraclib.language import names
-from fraclib.language.printing import as_text
 from fraclib.model import Array, Model
 from fraclib.tables import Table, Tabular
 
@@ -22,9 +21,8 @@ class Curve(Tabular):
     """
 
     def __init__(self, model: Model, method: str, t_end: float = math.inf) -> None:
-        assumed = ", ".join(f"{name} = {as_text(value.evalf(15))}" for name, value in model.assumed.items())
         self.model = model
-        self.method = f"{method}; assuming {assumed}" if assumed else method
+        self.method = f"{method}; assuming {model.assumptions}" if model.assumed else method
         self.t_end = t_end
 
     def __call__(self, t: ArrayLike, state: str | None = None) -> Array:

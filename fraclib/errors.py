@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 
 
 class InputError(ValueError):
@@ -53,3 +55,13 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     if not choices:
         return InputError(f"{message}; there are none to choose from")
     return InputError(f"{message}; choose from {', '.join(choices[:30])}")
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    """A module that only an extra installs."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f'this needs {module}; from a checkout, install it with pip install ".[{extra}]"'
+        ) from None

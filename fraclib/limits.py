@@ -28,7 +28,9 @@ SWEEP_POINTS = 10_000
 def count(name: str, value: object, most: int, least: int = 1) -> int:
     """``value`` as a whole number from ``least`` to ``most``."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least} to the limit of {most}, not {quoted(value)}")
+        raise InputError(
+            f"{name} must be a whole number from {least} to the limit of {most}, not {quoted(value)}"
+        )
     return int(value)
 
 

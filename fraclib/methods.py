@@ -46,7 +46,11 @@ _METHODS: dict[str, tuple[str, str, Callable[[Method, Model, float], Curve]]] = 
     "shanks": ("Shanks transform", "terms", lambda m, model, _: shanks(adomian(model, m.size, m.recursion))),
     "gdtm": ("differential transform", "terms", lambda m, model, _: gdtm(model, m.size - 1)),
     "pade": ("Padé approximant", "terms", lambda m, model, _: pade(gdtm(model, m.size - 1))),
-    "multistep": ("multi-step transform", "steps", lambda m, model, t: multistep_gdtm(model, t, m.degree, m.size)),
+    "multistep": (
+        "multi-step transform",
+        "steps",
+        lambda m, model, t: multistep_gdtm(model, t, m.degree, m.size),
+    ),
     "rk4": ("Runge-Kutta 4", "steps", lambda m, model, t: rk4(model, t, m.size)),
     "nsfd": ("nonstandard scheme", "steps", lambda m, model, t: nsfd(model, t, m.size)),
 }

@@ -82,10 +82,21 @@ class Model:
                 old = self.order[state]
                 sharing = [other for other in self.states if self.order[other] == old]
                 if old.is_Symbol and order.is_number and all(wanted.get(other) == order for other in sharing):
+                    if (
+                        parse(
+                            self._respelled("parameters", changes.get("parameters", {})).get(old.name, order)
+                        )
+                        != order
+                    ):
+                        raise InputError(
+                            f"{old} is the order, and is given two different values; give only one"
+                        )
                     new["parameters"][old.name] = order
                 else:
                     new["order"][state] = order
-        new["assumed"] = {k: v for k, v in new["assumed"].items() if _is_unknown(new["parameters"].get(k))}
+        for name in self.assumed:
+            if not _is_unknown(new["parameters"][name]):
+                del new["assumed"][name]
         return Model(**new)
 
     def parse(self, text: object) -> sp.Expr:
@@ -125,6 +136,11 @@ class Model:
         """The initial value of each state, as floats."""
         return np.array([self.number(value) for value in self.initial.values()])
 
+    @property
+    def assumptions(self) -> str:
+        """The assumed values as text, such as ``"w = 0"``. Empty if there are none."""
+        return ", ".join(f"{name} = {_as_typed(value)}" for name, value in self.assumed.items())
+
     def table(self) -> Table:
         """The parameters, with their values and meanings."""
 
@@ -150,7 +166,10 @@ class Model:
         return "\n".join([f"Model {self.name!r}", *lines])
 
     def _repr_latex_(self) -> str:
-        rows = [(f"D^{{{as_latex(self.order[s])}}} {as_latex(sp.Symbol(s))}", f) for s, f in self.equations.items()]
+        rows = [
+            (f"D^{{{as_latex(self.order[s])}}} {as_latex(sp.Symbol(s))}", f)
+            for s, f in self.equations.items()
+        ]
         used = sp.Tuple(*self.equations.values()).free_symbols
         rows += [(as_latex(sp.Symbol(k)), v) for k, v in self.definitions.items() if sp.Symbol(k) in used]
         return f"$${aligned((left, right.as_ordered_terms()) for left, right in rows)}$$"
@@ -166,7 +185,9 @@ class Model:
         _check_table(key, table)
         if key in ("equations", "definitions", "labels"):
             return {names.find(str(name), self._declared) or name: value for name, value in table.items()}
-        what, declared = ("state", self.equations) if key in ("initial", "order") else ("parameter", self.parameters)
+        what, declared = (
+            ("state", self.equations) if key in ("initial", "order") else ("parameter", self.parameters)
+        )
         with place(key):
             return {names.resolve(what, name, declared): value for name, value in table.items()}
 
@@ -191,7 +212,9 @@ class Model:
             for name in getattr(self, key):
                 with place(key):
                     if seen.setdefault(names.check(name), key) != key:
-                        raise InputError(f"{name!r} is already declared under {seen[name]}; rename one of them")
+                        raise InputError(
+                            f"{name!r} is already declared under {seen[name]}; rename one of them"
+                        )
 
     def _parsed(self) -> dict[str, dict[str, Any]]:
         def each(key: str, table: Mapping[str, Any], declared: Collection[str]) -> dict[str, Any]:
@@ -226,14 +249,20 @@ class Model:
         }
 
     def _orders_from(self, order: Any, parameters: Collection[str]) -> dict[str, sp.Expr]:
-        table = self._respelled("order", order) if isinstance(order, Mapping) else dict.fromkeys(self.states, order)
+        table = (
+            self._respelled("order", order)
+            if isinstance(order, Mapping)
+            else dict.fromkeys(self.states, order)
+        )
         with place("order"):
             return {state: parse(value, parameters) for state, value in table.items()}
 
     @cached_property
     def _formulas(self) -> dict[sp.Symbol, sp.Expr]:
         given = {sp.Symbol(k): v for k, v in self.definitions.items()}
-        given |= {sp.Symbol(k): v for k, v in self.parameters.items() if not _is_unknown(v) and v.free_symbols}
+        given |= {
+            sp.Symbol(k): v for k, v in self.parameters.items() if not _is_unknown(v) and v.free_symbols
+        }
         graph = {symbol: sorted(v.free_symbols & given.keys(), key=str) for symbol, v in given.items()}
         formulas: dict[sp.Symbol, sp.Expr] = {}
         try:

@@ -16,7 +16,9 @@ from fraclib.language.algebra import t
 from fraclib.model import Model
 
 
-def split(expr: sp.Expr, variables: Collection[sp.Symbol], *, distribute: bool = True) -> dict[sp.Expr, sp.Expr]:
+def split(
+    expr: sp.Expr, variables: Collection[sp.Symbol], *, distribute: bool = True
+) -> dict[sp.Expr, sp.Expr]:
     """``expr`` as {shape: coefficient}, where only the shapes contain ``variables``.
 
     With ``distribute``, a product such as S·(I + k·A) is multiplied out into two shapes.
@@ -32,7 +34,9 @@ def split(expr: sp.Expr, variables: Collection[sp.Symbol], *, distribute: bool =
             opened = factor.is_Add and (distribute or factor == rest)
             parts = split(factor, variables, distribute=distribute) if opened else {factor: sp.S.One}
             if len(pairs) * len(parts) > limits.SUMMANDS:
-                raise InputError(f"multiplied out, an expression is beyond the limit of {limits.SUMMANDS} terms")
+                raise InputError(
+                    f"multiplied out, an expression is beyond the limit of {limits.SUMMANDS} terms"
+                )
             pairs = [(a * b, c * d) for a, c in pairs for b, d in parts.items()]
     else:
         pairs = [(expr, sp.S.One)]
@@ -101,5 +105,7 @@ def _summands(coefficient: sp.Expr) -> set[sp.Expr]:
 def _is_gain(model: Model, coefficient: sp.Expr) -> bool:
     """Whether a coefficient is positive, taking a parameter that is zero or unknown to be small."""
     small = sp.Rational(1, 10**9)
-    values = {s: v if (v := model.evaluate(s)).is_number and v != 0 else small for s in coefficient.free_symbols}
+    values = {
+        s: v if (v := model.evaluate(s)).is_number and v != 0 else small for s in coefficient.free_symbols
+    }
     return bool(coefficient.xreplace(values) > 0)

@@ -12,12 +12,18 @@ import sympy as sp
 from fraclib.language.printing import as_html, as_text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Markup:
     """A cell that carries its own, already escaped, HTML beside its plain text."""
 
     text: str
     html: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return self.html
 
 
 def cell_text(cell: object) -> str:
@@ -92,7 +98,9 @@ class Table:
     def to_csv(self) -> str:
         """The table as CSV."""
         out = io.StringIO()
-        csv.writer(out, lineterminator="\n").writerows(map(cell_csv, row) for row in (self.header, *self.rows))
+        csv.writer(out, lineterminator="\n").writerows(
+            map(cell_csv, row) for row in (self.header, *self.rows)
+        )
         return out.getvalue()
 
 

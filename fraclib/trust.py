@@ -42,7 +42,11 @@ class TrustHorizon(Tabular):
         """One row per state."""
         header = ["state", "trusted until t =", "negative from t ="]
         rows = [
-            [state, shown_time(t, f"{self.t_end:g} (the whole span)"), shown_time(self.negative[state], "never")]
+            [
+                state,
+                shown_time(t, f"{self.t_end:g} (the whole span)"),
+                shown_time(self.negative[state], "never"),
+            ]
             for state, t in self.horizons.items()
         ]
         if any(map(len, self.poles.values())):
@@ -88,7 +92,13 @@ def trust_horizon(
 
     horizons, negative = _first(strays, grid), _first(lambda t: approximation(t) < -1e-3 * noise, grid)
     tolerance = " plus ".join([f"{100 * rtol:g}%"] * (rtol > 0) + [f"{atol:g}"] * (atol > 0)) or "0"
-    return TrustHorizon(dict(zip(states, horizons, strict=True)), dict(zip(states, negative, strict=True)), poles, t_end, tolerance)
+    return TrustHorizon(
+        dict(zip(states, horizons, strict=True)),
+        dict(zip(states, negative, strict=True)),
+        poles,
+        t_end,
+        tolerance,
+    )
 
 
 def _first(test: Callable[[Array], NDArray[np.bool_]], grid: Array) -> list[float | None]:

@@ -49,7 +49,9 @@ def parse(value: object, declared: Collection[str] = (), varying: Collection[str
         return _parse_text(value, frozenset(declared), frozenset(varying))
     if isinstance(value, sp.Expr):
         scope = {*declared, "t"}
-        return substitute(value, {s: sp.Symbol(names.resolve("name", s.name, scope)) for s in value.free_symbols})
+        return substitute(
+            value, {s: sp.Symbol(names.resolve("name", s.name, scope)) for s in value.free_symbols}
+        )
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return build(sp.Add, sp.Rational(int(value.numerator), int(value.denominator)))
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool) and math.isfinite(value):
@@ -57,7 +59,9 @@ def parse(value: object, declared: Collection[str] = (), varying: Collection[str
     raise InputError(f"expected a finite number or an expression in quotes, not {quoted(value)}")
 
 
-def parse_rounded(text: str, declared: Collection[str]) -> tuple[sp.Expr, dict[sp.Symbol, str]]:
+def parse_rounded(
+    text: str, declared: Collection[str], varying: Collection[str]
+) -> tuple[sp.Expr, dict[sp.Symbol, str]]:
     """Like :func:`parse`, but each decimal becomes a symbol of its own, mapped to its digits."""
     decimals: dict[sp.Symbol, str] = {}
 
@@ -68,7 +72,7 @@ def parse_rounded(text: str, declared: Collection[str]) -> tuple[sp.Expr, dict[s
         decimals[symbol := sp.Dummy(positive=True)] = digits
         return symbol
 
-    return _Parser(text, declared, (), number).whole(), decimals
+    return _Parser(text, declared, varying, number).whole(), decimals
 
 
 def exact(digits: str) -> sp.Expr:
@@ -122,7 +126,7 @@ class _Parser:
         return build(sp.Add, *terms)
 
     def product(self) -> sp.Expr:
-        factors, divided = [self.signed()], False
+        factors, divided = [self.sign(), self.power()], False
         while True:
             if self.ahead.text in ("*", "/"):
                 divided = self.take().text == "/"
@@ -141,10 +145,13 @@ class _Parser:
         return self.ahead.kind == "name" or self.ahead.text in _CLOSING
 
     def signed(self) -> sp.Expr:
+        return self.sign() * self.power()
+
+    def sign(self) -> sp.Expr:
         negative = False
         while self.ahead.text in ("+", "-"):
             negative ^= self.take().text == "-"
-        return -self.power() if negative else self.power()
+        return sp.S.NegativeOne if negative else sp.S.One
 
     def power(self) -> sp.Expr:
         self.depth += 1
@@ -191,7 +198,9 @@ class _Parser:
             if self.ahead.text not in _CLOSING:
                 raise self.fault(f"the function {function} needs its argument in brackets")
             args = self.bracket(2 if function in ("max", "min") else 1)
-            return build(sp.Pow, *args, sp.S.Half) if function == "sqrt" else build(FUNCTIONS[function], *args)
+            return (
+                build(sp.Pow, *args, sp.S.Half) if function == "sqrt" else build(FUNCTIONS[function], *args)
+            )
         if names.spelling(word) == "pi":
             return sp.pi
         if ways := names.readings(word, self.declared):

@@ -32,8 +32,7 @@ class _Text(StrPrinter):
 
 class _Html(_Text):
     def _print_Symbol(self, expr: sp.Expr) -> str:
-        stem, index = _stem_and_index(expr.name)
-        return html.escape(GREEK.get(stem, stem)) + (f"<sub>{html.escape(index)}</sub>" if index else "")
+        return _html_name(expr.name)
 
     def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
         base = self.parenthesize(expr.base, PRECEDENCE["Pow"])
@@ -47,19 +46,34 @@ def as_text(expr: sp.Expr) -> str:
 
 def as_html(expr: sp.Expr) -> str:
     """``expr`` as HTML text, which needs no script and breaks across lines."""
-    return re.sub(r"(?<=\d)\*(?=\D)", "", _Html().doprint(expr)).translate(_HTML_SIGNS).replace("Gamma(", "Γ(")
+    return _typeset(_Html().doprint(expr))
 
 
-_HTML_SIGNS = str.maketrans({"*": "·", "-": "−"})
+def formula_html(text: str) -> str:
+    """A formula as HTML in the arrangement in which it was typed, which SymPy would not keep."""
+    text = html.escape(" ".join(text.replace("**", "^").split()))
+    text = re.sub(r"\^(?:\(([^()]*)\)|(\w+(?:\.\d+)?))", lambda m: "\0" + (m[1] or m[2] or "") + "\1", text)
+    text = re.sub(r"(?<![\w&#.])[^\W\d]\w*", lambda m: _html_name(m[0]), text)
+    return _typeset(text.replace("\0", "<sup>").replace("\1", "</sup>"))
+
+
+def _typeset(markup: str) -> str:
+    markup = re.sub(r"(?<=\d)\*(?=[^\d.])", "", markup).replace("Gamma(", "Γ(")
+    return markup.replace("*", "·<wbr>").replace("-", "−")
+
+
+def _html_name(name: str) -> str:
+    stem, index = _stem_and_index(name)
+    return html.escape(GREEK.get(stem, stem)) + (f"<sub>{html.escape(index)}</sub>" if index else "")
 
 
 def as_latex(expr: sp.Expr) -> str:
     """``expr`` as LaTeX."""
     spelled = {symbol: _latex_name(symbol.name) for symbol in expr.free_symbols}
-    return str(sp.latex(expr, symbol_names=spelled))
+    return str(sp.latex(expr, symbol_names=spelled, min=-4, max=9))
 
 
-def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]]) -> str:
+def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]], ending: str = "") -> str:
     """A LaTeX ``aligned`` block from (left side, summands), with long sums broken over lines."""
     lines = []
     for left, summands in rows:
@@ -76,7 +90,7 @@ def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]]) -> str:
                 line, used = r"&\quad ", 1.0
             line += (" - " if negative else " + " if used else "") + body
             used += width
-        lines.append(line if used else line + "0")
+        lines.append((line if used else line + "0") + ending)
     return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 
 

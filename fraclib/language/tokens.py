@@ -49,7 +49,9 @@ def tokenize(text: str, declared: Collection[str]) -> Iterator[Token]:
         kind = str(match.lastgroup)
         word, spaced = match[kind], bool(match["gap"])
         if kind == "other":
-            raise InputError(f"the character {word!r} is not allowed; use numbers, names, brackets and + - * / ^")
+            raise InputError(
+                f"the character {word!r} is not allowed; use numbers, names, brackets and + - * / ^"
+            )
         if kind == "number" and (letter := word.strip("0123456789.+-")) in declared:
             raise InputError(
                 f"{word!r} is ambiguous, because {letter} is a declared name: "

@@ -25,15 +25,18 @@ def iterated_shanks(terms: Array) -> tuple[Array, list[Array]]:
     Passes go on until one value is left, or two, which are averaged. The differences are carried
     along, and never recovered by subtracting sums that share most of their digits.
     """
-    d, denominators = terms, []
+    d, noise, denominators = terms, _ROUNDING * np.abs(terms), []
     with np.errstate(all="ignore"):
         while len(d) >= 3:
             gaps = d[2:] - d[1:-1]
-            corrections = np.where(d[2:] == 0, 0, -(d[2:] ** 2) / gaps)  # a sum that has stopped is its own limit
+            ratios = np.where(d[2:] == 0, 0, d[2:] / gaps)  # a sum that has stopped is its own limit
+            corrections = -d[2:] * ratios
+            errors = 2 * np.abs(ratios) * noise[2:] + ratios**2 * (noise[2:] + noise[1:-1])
             steps = d[3:] + corrections[1:] - corrections[:-1]
-            noise = _ROUNDING * (np.abs(d[3:]) + np.abs(corrections[1:]) + np.abs(corrections[:-1]))
-            first = d[:3].sum(axis=0) + corrections[0]
-            d = np.concatenate([first[None], np.where(np.abs(steps) < noise, 0, steps)])
+            noise = np.concatenate([noise[:1], noise[3:] + errors[1:] + errors[:-1]])
+            # A difference that is all rounding error is zero, or the next pass would divide noise by noise.
+            steps = np.where(np.abs(steps) < noise[1:], 0, steps)
+            d = np.concatenate([(d[:3].sum(axis=0) + corrections[0])[None], steps])
             denominators.append(gaps)
         return (d[0] + d[1] / 2 if len(d) == 2 else d[0]), denominators
 
@@ -51,8 +54,8 @@ class Shanks(Curve):
         values = iterated_shanks(terms)[0]
         if (undefined := np.isnan(values)).any():
             # An earlier pass divided by zero, and a later one by infinity. The limit from nearby decides.
-            nearby = iterated_shanks(self._series.term_values(t * (1 + 1e-11)))[0]
-            values = np.where(undefined, np.where(np.isnan(nearby), np.inf, nearby), values)
+            near, far = (iterated_shanks(self._series.term_values(t * (1 + e)))[0] for e in (1e-11, 1e-7))
+            values = np.where(undefined, np.where(np.abs(near) <= 100 * np.abs(far), near, np.inf), values)
         return values
 
     def poles(self, t_end: float) -> dict[str, Array]:
@@ -71,7 +74,8 @@ class Shanks(Curve):
             # A zero often lies close beside a pole that an earlier pass made, so look on both sides of those.
             grid = np.union1d(grid, np.outer(zeros, [1 - 1e-9, 1 + 1e-9]))
             zeros = np.union1d(zeros, _sign_changes(lambda t, level=level: transform(t)[1][level], grid))  # type: ignore[misc]
-        far, near = (np.abs(transform(zeros * (1 + e))[0] - transform(zeros * (1 - e))[0]) for e in (1e-7, 1e-9))
+        with np.errstate(invalid="ignore"):
+            far, near = (np.abs(transform(zeros * (1 + e))[0] - transform(zeros * (1 - e))[0]) for e in (1e-7, 1e-9))
         poles = zeros[(near > 30 * far) & (near > 1e-6 * np.abs(transform(zeros * (1 + 1e-4))[0]))]
         return poles[np.diff(poles, prepend=0) > 1e-8 * poles]
 
@@ -105,7 +109,9 @@ class Pade(Curve):
         self.method = f"[{numerator}/{denominator}] Padé approximant in t^a of the {series.method}"
         self._order = series.model.number(single_order(series.model))
         taylor = series.term_values(1.0).T
-        if not np.allclose(series.term_values(2.0).T, taylor * 2.0 ** (self._order * np.arange(series.terms)), atol=0):
+        if not np.allclose(
+            series.term_values(2.0).T, taylor * 2.0 ** (self._order * np.arange(series.terms)), atol=0
+        ):
             raise InputError("Padé needs term k to be a multiple of t^(ka); use a series from gdtm")
         self._fractions = [_pade(c[: numerator + denominator + 1], numerator, denominator) for c in taylor]
 
@@ -136,12 +142,16 @@ def pade(series: Series, denominator: int | None = None) -> Pade:
 def _pade(c: Array, m: int, n: int) -> tuple[Array, Array]:
     """Numerator and denominator. Where the table is degenerate, the denominator's degree is lowered."""
     present = np.flatnonzero(c)
-    scale = abs(c[present[0]] / c[present[-1]]) ** (1 / (present[-1] - present[0])) if len(present) > 1 else 1.0
+    scale = (
+        abs(c[present[0]] / c[present[-1]]) ** (1 / (present[-1] - present[0])) if len(present) > 1 else 1.0
+    )
     balanced = np.append(c * scale ** np.arange(len(c)), np.zeros(n))  # a negative index reads these zeros
     while n:
         matrix = balanced[m + np.arange(n)[:, None] - np.arange(n)]
         if np.linalg.matrix_rank(matrix) == n:
-            q = np.append(1, np.linalg.solve(matrix, -balanced[m + 1 : m + n + 1])) / scale ** np.arange(n + 1)
+            q = np.append(1, np.linalg.solve(matrix, -balanced[m + 1 : m + n + 1])) / scale ** np.arange(
+                n + 1
+            )
             return np.convolve(c, q)[: m + 1], q
         m, n = m + 1, n - 1
     return c, np.ones(1)

@@ -27,7 +27,9 @@ def gdtm(model: Model, degree: int = 10, *, symbolic: Symbolic = False, exact: b
     """
     degree = limits.count("degree", degree, limits.TERMS - 1, least=0)
     single_order(model)
-    return Series(model, f"differential transform, degree {degree}", "transform", degree + 1, symbolic, exact, False)
+    return Series(
+        model, f"differential transform, degree {degree}", "transform", degree + 1, symbolic, exact, False
+    )
 
 
 def single_order(model: Model) -> sp.Expr:
@@ -81,7 +83,9 @@ def multistep_gdtm(model: Model, t_end: float, degree: int = 10, steps: int = 30
             except (ArithmeticError, ValueError, TypeError):
                 y = [math.nan]
             if not math.isfinite(sum(y)):
-                raise SolverError("the restarted series overflows or leaves its domain; try more steps", step * h)
+                raise SolverError(
+                    "the restarted series overflows or leaves its domain; try more steps", step * h
+                )
     return Restarted(model, t_end, coefficients)
 
 
@@ -121,7 +125,9 @@ def _compile(model: Model, degree: int) -> Callable[..., Any]:
     known = {y: [f"y{i}"] for i, y in enumerate(states)}
     if any(right.has(time) for right in rights):
         if abs(1 / a - round(1 / a)) > 1e-12:
-            raise NoSeriesError("after a restart, t is a series in (t - t_i)^a only if 1/a is whole; use solve instead")
+            raise NoSeriesError(
+                "after a restart, t is a series in (t - t_i)^a only if 1/a is whole; use solve instead"
+            )
         known[time] = ["t", *("1.0" if k == round(1 / a) else "0.0" for k in range(1, degree + 1))]
     recorder = _Recorder()
     expansion = Expansion(recorder, known)

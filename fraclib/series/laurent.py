@@ -72,7 +72,9 @@ class Generators:
         """The monomials of ``polynomial`` as SymPy expressions."""
         generators = list(self._index)
         return [
-            sp.Mul(sp.Rational(c.numerator, c.denominator), *(generators[i] ** e for i, e in _digits(monomial)))
+            sp.Mul(
+                sp.Rational(c.numerator, c.denominator), *(generators[i] ** e for i, e in _digits(monomial))
+            )
             for monomial, c in polynomial.monomials.items()
         ]
 

@@ -61,7 +61,9 @@ class PowerAlgebra:
         """The fractional integral: t^e becomes Γ(e+1)/Γ(e+a+1) t^(e+a)."""
         for exponent in y:
             if exponent.is_number and exponent <= -1:
-                raise NoSeriesError(f"t^({as_text(exponent)}) has no integral from 0, so there is no finite term")
+                raise NoSeriesError(
+                    f"t^({as_text(exponent)}) has no integral from 0, so there is no finite term"
+                )
         return {_plus(e, order): c * self._gamma_ratio(e, order) for e, c in y.items()}
 
     def _coefficient(self, expr: sp.Expr) -> Any:
@@ -73,7 +75,9 @@ class PowerAlgebra:
     def _charge(self, left: PowerSum, right: PowerSum) -> None:
         self._work += len(left) * len(right)
         if self._work > limits.NUMERIC_WORK:
-            raise InputError(f"the series is beyond the limit of {limits.NUMERIC_WORK:,} products; take fewer terms")
+            raise InputError(
+                f"the series is beyond the limit of {limits.NUMERIC_WORK:,} products; take fewer terms"
+            )
 
 
 class ExactAlgebra(PowerAlgebra):

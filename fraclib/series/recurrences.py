@@ -93,7 +93,9 @@ class Expansion(Generic[E]):
 
         def rule(n: int) -> E:
             earlier = self._algebra.dot((self(q, k), self(v, n - k)) for k in range(n))
-            return self._algebra.dot([(inverse, self(u, n)), (inverse, self._scaled(sp.S.NegativeOne, earlier))])
+            return self._algebra.dot(
+                [(inverse, self(u, n)), (inverse, self._scaled(sp.S.NegativeOne, earlier))]
+            )
 
         return rule
 

@@ -29,7 +29,12 @@ class Recursion:
     """
 
     def __init__(
-        self, model: Model, scheme: str, algebra: PowerAlgebra, keep: Collection[sp.Symbol], abbreviate: bool = False
+        self,
+        model: Model,
+        scheme: str,
+        algebra: PowerAlgebra,
+        keep: Collection[sp.Symbol],
+        abbreviate: bool = False,
     ) -> None:
         self.algebra = algebra
         states = state_symbols(model)
@@ -60,7 +65,9 @@ class Recursion:
             polynomials = [self._expansion(right, k) for right in self._rights]
             if k == 0 and self._names:
                 polynomials = [self._abbreviated(polynomial) for polynomial in polynomials]
-            new = [self.algebra.integrate(p, order) for p, order in zip(polynomials, self._orders, strict=True)]
+            new = [
+                self.algebra.integrate(p, order) for p, order in zip(polynomials, self._orders, strict=True)
+            ]
             for terms, term in zip(lists, new, strict=True):
                 terms.append(term)
         return [terms[n] for terms in lists]

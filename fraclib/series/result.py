@@ -1,5 +1,6 @@
 """A truncated series: its terms in SymPy, and its values in NumPy."""
 
+import json
 from collections.abc import Collection
 from functools import cached_property
 
@@ -29,7 +30,14 @@ class Series(Curve):
     """
 
     def __init__(
-        self, model: Model, method: str, scheme: str, terms: int, symbolic: Symbolic, exact: bool, abbreviate: bool
+        self,
+        model: Model,
+        method: str,
+        scheme: str,
+        terms: int,
+        symbolic: Symbolic,
+        exact: bool,
+        abbreviate: bool,
     ) -> None:
         super().__init__(model, method)
         self.terms = terms
@@ -70,7 +78,9 @@ class Series(Curve):
 
     def to_text(self) -> str:
         """Every term, one per line, in the notation of model files."""
-        lines = [f"{s}_{n} = {as_text(self.term(s, n))}" for s in self.model.states for n in range(self.terms)]
+        lines = [
+            f"{s}_{n} = {as_text(self.term(s, n))}" for s in self.model.states for n in range(self.terms)
+        ]
         return "\n".join(lines)
 
     def to_latex(self, terms: int | None = None) -> str:
@@ -80,6 +90,13 @@ class Series(Curve):
             for state in self.model.states
             for n in range(min(self.terms, terms or self.terms))
         )
+
+    def to_json(self) -> str:
+        """Every term of every state, as JSON."""
+        terms = {
+            state: [as_text(self.term(state, n)) for n in range(self.terms)] for state in self.model.states
+        }
+        return json.dumps({"format": 1, "method": self.method, "terms": terms}, indent=2)
 
     def __repr__(self) -> str:
         return f"<Series of {self.model.name!r}: {self.method}>"
@@ -102,7 +119,10 @@ class Series(Curve):
         else:  # a "?" parameter does no harm until it enters a term
             exact = Recursion(self.model, self._scheme, algebra := ExactAlgebra(), ())
             terms = [
-                [{e: self.model.number(sp.Add(*algebra.monomials(c))) for e, c in y.items()} for y in exact.terms(n)]
+                [
+                    {e: self.model.number(sp.Add(*algebra.monomials(c))) for e, c in y.items()}
+                    for y in exact.terms(n)
+                ]
                 for n in range(self.terms)
             ]
         column = {e: i for i, e in enumerate(dict.fromkeys(e for term in terms for y in term for e in y))}
@@ -118,7 +138,9 @@ def by_power(expr: sp.Expr) -> list[sp.Expr]:
 
     def degree(summand: sp.Expr) -> tuple[float, object]:
         exponent = summand.as_coeff_exponent(time)[1]
-        return float(exponent.xreplace(dict.fromkeys(exponent.free_symbols, 1)) + 0.0), sp.default_sort_key(summand)
+        return float(exponent.xreplace(dict.fromkeys(exponent.free_symbols, 1)) + 0.0), sp.default_sort_key(
+            summand
+        )
 
     return sorted((summand for summand in sp.Add.make_args(expr) if summand != 0), key=degree)
 
@@ -129,5 +151,7 @@ def _kept(model: Model, symbolic: Symbolic) -> frozenset[sp.Symbol]:
     if symbolic == "orders":
         return frozenset(sp.Tuple(*map(model.expand, model.order.values())).free_symbols)
     if isinstance(symbolic, str):
-        raise InputError(f'symbolic must be True, False, "orders" or a list of parameters, not {quoted(symbolic)}')
+        raise InputError(
+            f'symbolic must be True, False, "orders" or a list of parameters, not {quoted(symbolic)}'
+        )
     return frozenset(sp.Symbol(names.resolve("parameter", name, model.parameters)) for name in symbolic)

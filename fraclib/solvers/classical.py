@@ -63,7 +63,9 @@ def nsfd(model: Model, t_end: float, steps: int = 3000) -> Interpolated:
         rates = [-c * shape / y for shape, c in terms.items() if c < 0]
         if bad := [rate for rate in rates if (1 / y) in sp.Mul.make_args(rate)]:
             loss = as_text(bad[0] * y)
-            raise InputError(f"the loss {loss} does not vanish with {y}, so no scheme can keep {y} positive; use rk4")
+            raise InputError(
+                f"the loss {loss} does not vanish with {y}, so no scheme can keep {y} positive; use rk4"
+            )
         parts = [sp.Add(*(c * shape for shape, c in terms.items() if c > 0)), sp.Add(*rates)]
         rules.append(numeric([time, *states], [model.evaluate(part) for part in parts]))
 
@@ -72,7 +74,9 @@ def nsfd(model: Model, t_end: float, steps: int = 3000) -> Interpolated:
         for i, rule in enumerate(rules):
             gain, rate = rule(t, *y)
             if gain < 0 or rate < 0:
-                raise SolverError(f"a gain or loss of {states[i]} changes sign, which the scheme does not allow", t)
+                raise SolverError(
+                    f"a gain or loss of {states[i]} changes sign, which the scheme does not allow", t
+                )
             y[i] = (y[i] + h * gain) / (1 + h * rate)
         return y
 
@@ -86,7 +90,9 @@ def rk45(model: Model, t_end: float, rtol: float = 1e-3, atol: float = 1e-6) -> 
     span = (0, limits.positive("t_end", t_end))
     tolerances = {"rtol": limits.positive("rtol", rtol), "atol": limits.positive("atol", atol)}
     with np.errstate(all="ignore"):
-        result = integrate.solve_ivp(_ordinary(model), span, model.y0, "RK45", dense_output=True, **tolerances)
+        result = integrate.solve_ivp(
+            _ordinary(model), span, model.y0, "RK45", dense_output=True, **tolerances
+        )
     if not result.success:
         raise SolverError(result.message, float(result.t[-1]))
     return Interpolated(model, f"RK45, rtol = {rtol:g}, {len(result.t) - 1} steps", span[1], result.sol)

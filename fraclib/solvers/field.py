@@ -40,9 +40,13 @@ class _Form:
 
         arguments = [t, *y, *self.parameters]
         real = {symbol: sp.Dummy(real=True) for symbol in arguments}
-        self.partials = [(k, j) for k in range(len(y), len(basis)) for j in range(len(y)) if basis[k].has(y[j])]
+        self.partials = [
+            (k, j) for k in range(len(y), len(basis)) for j in range(len(y)) if basis[k].has(y[j])
+        ]
         self.nonlinear = numeric(arguments, nonlinear)
-        self.slopes = numeric(list(real.values()), [basis[k].xreplace(real).diff(real[y[j]]) for k, j in self.partials])
+        self.slopes = numeric(
+            list(real.values()), [basis[k].xreplace(real).diff(real[y[j]]) for k, j in self.partials]
+        )
 
 
 _form = lru_cache(maxsize=64)(_Form)

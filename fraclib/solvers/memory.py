@@ -19,6 +19,8 @@ from fraclib.solvers.collocation import NODES, first_graded_rule, graded_rule
 _SPACING = 0.25
 _FORGOTTEN = 40.0
 """exp(-40) is below rounding error."""
+_PANEL = 12.0
+"""One Gauss panel integrates exp(-x) from 0 to this to rounding error."""
 
 
 class Memory:
@@ -71,7 +73,7 @@ class Memory:
     def _moments(self, index: int, rates: Array) -> Array:
         """∫ exp(-λ(end - s)) f(s) ds over one step, for each state and rate."""
         h, f = self._steps[index]
-        depth = max(0, math.ceil(math.log(rates[-1] * h / _FORGOTTEN, 4)))
+        depth = max(0, math.ceil(math.log(rates[-1] * h / _PANEL, 4)))
         distances, rule = graded_rule(depth) if index else first_graded_rule(depth, self._stretch)
         return (h * f).dot(rule.T).dot(_decay(distances[:, None] * (h * rates)))
 

@@ -8,6 +8,7 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from fraclib.model import Array
 from fraclib.solvers.field import Field
 
+_ROUNDING = 2e-15
 _ITERATIONS = 12
 _CONVERGED = 0.01
 """The share of a step's tolerance that is left to the iteration."""
@@ -15,11 +16,11 @@ _CONVERGED = 0.01
 
 def collocate(
     field: Field, t: Array, base: Array, weights: Array, guess: Array, rtol: float, floor: Array
-) -> tuple[Array, Array] | None:
+) -> tuple[Array, Array, Array] | None:
     """Solve y = base + weights·f(t, y), or return None if the iteration fails.
 
     ``base`` and ``guess`` have shape (states, nodes), and ``weights`` (states, nodes, nodes). The
-    result is y and the error that each state may have on this step, which is at least ``floor``.
+    result is y, the error that each state may have on this step, and the part of that which is rounding.
     """
     y, previous, stale = guess, math.inf, True
     for iteration in range(_ITERATIONS):
@@ -30,23 +31,24 @@ def collocate(
         change = dgetrs(lu, pivots, residual.ravel(), trans=1)[0].reshape(y.shape)
         y = y + change
         if stale:
-            allowed = _allowed(y, jacobian, weights, rtol) + floor
+            smallest, noise = _precision(y, jacobian, weights)
+            allowed = rtol * smallest + floor + noise
         distance = float((np.abs(change) / allowed[:, None]).max())
         rate = distance / previous
         if not rate < (4 if iteration < 3 else 1):  # also true of NaN
-            return (y, allowed) if distance < 1 else None
+            return (y, allowed, noise) if distance < 1 else None
         if distance < _CONVERGED or (iteration and distance * rate < _CONVERGED * (1 - rate)):
-            return y, allowed
+            return y, allowed, noise
         previous, stale = distance, iteration == 0 or rate > 0.03
     return None
 
 
-def _allowed(y: Array, jacobian: Array, weights: Array, rtol: float) -> Array:
-    """``rtol`` of each state where it is smallest on the step, plus what rounding makes unavoidable."""
+def _precision(y: Array, jacobian: Array, weights: Array) -> tuple[Array, Array]:
+    """Each state's smallest size on the step, and its rounding error, from itself and from the terms of f."""
     ordered = np.sort(np.abs(y), axis=1)
     smallest, largest = ordered[:, 0], ordered[:, -1]
     terms = np.abs(jacobian[:, :, -1]).dot(largest) * weights[:, -1].sum(axis=1)
-    return rtol * smallest + 4e-15 * largest + 1e-15 * np.fmin(terms, largest.max())
+    return smallest, _ROUNDING * np.fmax(largest, np.fmin(terms, largest.max()))
 
 
 def _factor(weights: Array, jacobian: Array) -> tuple[Array, Array]:

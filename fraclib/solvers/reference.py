@@ -15,7 +15,6 @@ from fraclib.solvers.field import Field
 from fraclib.solvers.memory import Memory
 from fraclib.solvers.newton import collocate
 
-_ROUNDING = 2e-15
 _SHORTEST = 1e-280
 
 
@@ -31,7 +30,9 @@ class Solution(Curve):
         self._coefficients = np.array([coefficients for _, coefficients in steps])
         self._stretch = stretch
         self._y0 = model.y0[:, None]
-        super().__init__(model, f"reference solver, rtol = {rtol:g}, {len(steps)} steps", float(self.mesh[-1]))
+        super().__init__(
+            model, f"reference solver, rtol = {rtol:g}, {len(steps)} steps", float(self.mesh[-1])
+        )
 
     def _at(self, t: Array) -> Array:
         step = np.maximum(self.mesh.searchsorted(t) - 1, 0)
@@ -62,6 +63,17 @@ def solve(model: Model, t_end: float, rtol: float = 1e-10, *, max_step: float | 
     return Solution(model, rtol, stepper.stretch, steps)
 
 
+def _tail(coefficients: Array, noise: Array) -> Array:
+    """Each state's error, from its last Legendre coefficients.
+
+    Rounding noise does not fall with the step, so it does not count. Where the coefficients fall
+    slowly, as across a kink, those left out add up to far more than the last ones kept.
+    """
+    sizes = np.abs(coefficients)
+    last = np.maximum(sizes[:, -3:].max(axis=1) - noise, 0)
+    return last * (1 + 300 * last / (sizes[:, SIZE // 2 :].max(axis=1) + 30 * noise + _SHORTEST))
+
+
 class _Stepper:
     """The state of one run. The first step works in u = t^stretch, in which the start is smooth."""
 
@@ -80,8 +92,8 @@ class _Stepper:
         self.memory = Memory(self.orders, t_end, self.stretch) if self.fractional.any() else None
         # A state that starts at zero has no size yet, so it borrows a small one from the others.
         unit = min(np.abs(self.y0[self.y0 != 0]), default=1.0)
-        self.floor = np.where(self.y0 == 0, 1e-6 * self.rtol * unit, 1e-100 * np.abs(self.y0))
-        self.floor += _ROUNDING * np.abs(self.y0) * self.fractional
+        self.floor = np.where(self.y0 == 0, 1e-7 * self.rtol * unit, 1e-100 * np.abs(self.y0))
+        self.noise = np.zeros_like(self.y0)
         self.t, self.y, self.f = 0.0, self.y0, np.zeros_like(self.y0)
 
     def run(self, longest: float) -> Iterator[tuple[float, Array]]:
@@ -100,7 +112,9 @@ class _Stepper:
                 yield end, coefficients
                 if end == self.t_end:
                     return
-                h = min(h * min(factor, 1 if rejected else 4), 2.5 * end if self.memory else math.inf)
+                h = min(
+                    h * min(max(factor, 0.9), 1 if rejected else 4), 2.5 * end if self.memory else math.inf
+                )
             elif self.t == 0:  # an error that survives a shorter first step falls only slowly with it
                 h *= max(min(factor, 0.01 if rejected else 0.7), 1e-3) ** min(1 / self.stretch, 4)
             else:
@@ -125,22 +139,25 @@ class _Stepper:
         if self.memory and not first:
             base = np.where(self.fractional, self.y0, self.y)[:, None] + self.memory.ahead(h)
         guess = self.y[:, None].repeat(SIZE, axis=1)
-        solved = collocate(self.field, times, base, weights, guess, self.rtol, self.floor)
+        solved = collocate(self.field, times, base, weights, guess, self.rtol, self.floor + self.noise)
         if solved is None:
             return math.inf, guess
-        y, allowed = solved
+        y, allowed, noise = solved
+        noise = np.maximum(noise, self.noise)
         coefficients = np.concatenate([self.y[:, None], y], axis=1).dot(TO_DENSE.T)
-        error = np.abs(coefficients[:, -3:]).max(axis=1)
+        error = _tail(coefficients, noise)
         if first:
             f = self.field(times, y)
         else:
             # From the collocation equations: evaluating f again would magnify errors in stiff states.
             f = np.matmul(self.inverses, (y - base)[:, :, None])[:, :, 0] / scale
             # A jump in f at the left end betrays a kink before the first node, which no node can see.
-            error = np.maximum(error, np.abs(f.dot(AT_LEFT) - self.f) * scale[:, 0] * NODES[0])
+            jump = np.abs(f.dot(AT_LEFT) - self.f) * scale[:, 0] * NODES[0]
+            error = np.maximum(error, jump - 30 * noise)
         worst = float((error / allowed).max())
         if worst <= 1:
             self.t, self.y, self.f = end, y[:, -1], f[:, -1]
+            self.noise = noise * self.fractional  # the memory sums the whole past, rounding errors included
             if self.memory and end < self.t_end:
                 self.memory.add(h, f)
         return (math.inf if math.isnan(worst) else worst), coefficients

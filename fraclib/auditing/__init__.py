@@ -1,0 +1,1 @@
+"""Checking what a paper prints: claims are data, and verdicts are computed."""

@@ -1,0 +1,269 @@
+"""Claims about the values of a curve: single values, tables, digitised points, axes and trends."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from fraclib.auditing import slips
+from fraclib.auditing.claims import Claim, as_written, number
+from fraclib.auditing.findings import Comparison, Finding, Verdict, judged, never_given, size_of
+from fraclib.auditing.paper import Paper
+from fraclib.auditing.printed import Printed, printed_number
+from fraclib.curves import Curve
+from fraclib.data import read_sheet
+from fraclib.errors import ComputationError, InputError, place
+from fraclib.language import names
+from fraclib.language.algebra import t as time
+from fraclib.methods import Method
+from fraclib.model import UNKNOWN, Array, Model
+from fraclib.series.adomian import adomian
+from fraclib.solvers.field import numeric
+from fraclib.solvers.reference import solve
+
+_DIGITISING = 0.02
+"""How far a point or an axis limit read off a figure may be out, as a share of the plotted range."""
+_LEAST_FILL = 0.25
+_SOLVER_ERROR = 1e-11
+_TRENDS: dict[str, Callable[[Array], bool]] = {
+    "rises": lambda y: bool(y[-1] > y[0] and (np.diff(y) >= -_SOLVER_ERROR * np.abs(y).max()).all()),
+    "falls": lambda y: _TRENDS["rises"](-y),
+    "ends higher": lambda y: bool(y[-1] > y[0]),
+    "ends lower": lambda y: bool(y[-1] < y[0]),
+    "rises, then falls": lambda y: (
+        _TRENDS["rises"](y[: y.argmax() + 1]) and _TRENDS["falls"](y[y.argmax() :])
+    ),
+}
+
+
+class NeverGivenError(Exception):
+    """The values depend on a parameter for which the text gives no value."""
+
+
+class Cell(NamedTuple):
+    """One printed value of one state at one time."""
+
+    state: str
+    t: float
+    printed: str
+
+
+def check_values(claim: Claim, model: Model, paper: Paper) -> Finding:
+    """A ``value``, ``table`` or ``curve``, cell by cell."""
+    cells = cells_of(claim, model, paper.path)
+    printed, tolerance = np.array([printed_number(cell.printed, model) for cell in cells]).T
+    states, times = [cell.state for cell in cells], np.array([cell.t for cell in cells])
+    computed = _values(claim, model, paper, states, times)
+    if claim.baseline:
+        computed /= _values(claim, model.replace(parameters=claim.baseline), paper, states, times)
+    if claim.tolerance is not None:
+        tolerance = np.full(len(cells), number("tolerance", claim.tolerance))
+    elif claim.kind == "curve":
+        spans = {state: np.ptp(printed[np.array(states) == state]) for state in states}
+        tolerance = np.maximum(tolerance, [_DIGITISING * spans[state] for state in states])
+    wrong = ~(np.abs(printed - computed) <= tolerance + _SOLVER_ERROR * np.abs(computed))
+
+    items = []
+    for i, cell in enumerate(cells):
+        where = "" if claim.kind == "value" else f"{cell.state}({cell.t:g})"
+        item = Comparison(Verdict.CONFIRMED, cell.printed, _to_digits(computed[i], tolerance[i]), where)
+        if wrong[i]:
+            slip = (
+                slips.first_match(slips.of_the_whole(computed[[i]]), printed[[i]], tolerance[[i]])
+                if printed[i]
+                else ()
+            )
+            if (
+                claim.tolerance is None
+                and 0 < (computed[i] - printed[i]) * np.sign(computed[i]) < 2 * tolerance[i]
+            ):
+                slip = ["cutting off the last digit instead of rounding it"]
+            item = replace(item, verdict=Verdict.DIFFERS, size=size_of(printed[i], computed[i]), slip=slip)
+        items.append(item)
+    if (
+        any(item.verdict == Verdict.DIFFERS and not item.slip for item in items)
+        and (tolerance <= 0.05 * np.abs(printed).max()).all()
+    ):
+        slip = slips.first_match(_shared_slips(claim, model, states, times), printed, tolerance)
+        items = [
+            replace(item, slip=slip) if slip and bad else item for item, bad in zip(items, wrong, strict=True)
+        ]
+    return Finding(claim, float(computed[0]) if claim.kind == "value" else computed.tolist(), items)
+
+
+def check_range(claim: Claim, model: Model, paper: Paper) -> Finding:
+    """A figure's axis. It fits if the curves stay inside it and fill at least a quarter of it."""
+    ends = [UNKNOWN] * 2 if claim.printed == UNKNOWN else claim.printed
+    if not isinstance(ends, list) or len(ends) != 2 or (ends == [UNKNOWN] * 2 and not claim.missing):
+        raise InputError('printed must be the two ends of the axis, such as ["0", "160"]; one may be "?"')
+    curves = _curves(claim, model, paper)[1]
+    least, most = float(curves.min()), float(curves.max())
+    low, high = (
+        own if end == UNKNOWN else printed_number(end, model)[0]
+        for end, own in zip(ends, (least, most), strict=True)
+    )
+    if UNKNOWN not in ends and low >= high:
+        raise InputError("printed must give the lower end of the axis first")
+    outside = max(low - least, most - high)
+    if outside > _DIGITISING * (high - low):
+        size = f"the curves leave the axis by {outside:.3g}"
+    elif most - least < _LEAST_FILL * (high - low):
+        size = f"the curves fill only {(most - least) / (high - low):.0%} of the axis"
+    else:
+        size = ""
+    verdict = Verdict.DIFFERS if size else Verdict.CONFIRMED
+    axis = "" if ends == [UNKNOWN] * 2 else f"an axis from {as_written(ends[0])} to {as_written(ends[1])}"
+    return Finding(
+        claim, [least, most], [Comparison(verdict, axis, f"curves from {least:.6g} to {most:.6g}", size=size)]
+    )
+
+
+def check_trend(claim: Claim, model: Model, paper: Paper) -> Finding:
+    """A statement that a state rises or falls between 0 and t."""
+    test = _TRENDS[names.resolve("trend", claim.printed, _TRENDS)]
+    times, curves = _curves(claim, model, paper)
+    y = next((y for y in curves if not test(y)), curves[0])
+    turns = [i for i in sorted({y.argmin(), y.argmax()}) if 0 < i < len(y) - 1]
+    course = "".join(f", {y[i]:.6g} near t = {times[i]:.3g}" for i in turns)
+    return judged(
+        claim,
+        test(y),
+        f"{claim.state} is {y[0]:.6g} at the start{course}, and {y[-1]:.6g} at t = {times[-1]:g}",
+    )
+
+
+def cells_of(claim: Claim, model: Model, paper_path: Path) -> list[Cell]:
+    """The printed cells of a claim, whether they are inline or in a file."""
+    if claim.file:
+        with place(claim.file):
+            times, columns = _from_file(claim, model, attachment(claim, paper_path))
+    elif claim.t is None or claim.printed is None or (claim.state is None) != isinstance(claim.printed, dict):
+        raise InputError("give a file; or t, state and printed; or t and printed = {S = [...], I = [...]}")
+    elif claim.kind == "value":
+        times, columns = [claim.t], {claim.state: [claim.printed]}
+    else:
+        times, columns = claim.t, claim.printed if claim.state is None else {claim.state: claim.printed}
+    cells = []
+    for name, column in columns.items():
+        state = names.resolve("state", name, model.states)
+        if not isinstance(times, list) or not isinstance(column, list) or len(times) != len(column):
+            raise InputError(f"t and the printed values of {state} must be lists of the same length")
+        pairs = zip(times, column, strict=True)
+        cells += [
+            Cell(state, number("t", t), as_written(value))
+            for t, value in pairs
+            if value not in (None, "", UNKNOWN)
+        ]
+    if not cells:
+        raise InputError("there is no printed value to check")
+    return cells
+
+
+def attachment(claim: Claim, paper_path: Path) -> Path:
+    """The file of a claim. A paper from someone else must not be able to read the rest of the disk."""
+    folder = paper_path.resolve().parent
+    path = (folder / claim.file.replace("\\", "/").replace("\0", "")).resolve()
+    if not path.is_relative_to(folder):
+        raise InputError("the file must be in the paper's folder or below it")
+    return path
+
+
+def _from_file(
+    claim: Claim, model: Model, path: Path
+) -> tuple[list[str | None], dict[str, list[str | None]]]:
+    if claim.t is not None or claim.printed is not None:
+        raise InputError("give either a file, or t and printed, but not both")
+    sheet = read_sheet(path)
+    clock = sheet.time_column()
+    others = [column for column in sheet.header if column != clock]
+    if claim.state:
+        columns = {
+            claim.state: sheet.find(claim.state)
+            or (others[0] if len(others) == 1 else sheet.column(claim.state))
+        }
+    else:
+        by_column = {sheet.find(state): state for state in model.states}
+        columns = {
+            by_column.get(column) or names.resolve("state", column, model.states): column for column in others
+        }
+    return sheet.digits(clock), {state: sheet.digits(column) for state, column in columns.items()}
+
+
+def _curves(claim: Claim, model: Model, paper: Paper) -> tuple[Array, Array]:
+    """The claim's state on [0, t], one row for each of its orders."""
+    times = number("t", claim.t) * np.linspace(0, 1, 601)
+    states = [names.resolve("state", claim.state, model.states)] * len(times)
+    models = [model.replace(order=order) for order in claim.orders] or [model]
+    return times, np.array([_values(claim, each, paper, states, times) for each in models])
+
+
+def _values(claim: Claim, model: Model, paper: Paper, states: list[str], times: Array) -> Array:
+    """What the claim is compared with. A parameter with no value is harmless if changing it changes nothing."""
+    if claim.against:
+        source = next((other.printed for other in paper.claims if other.id == claim.against), claim.against)
+        with place("against"):
+            expr = model.evaluate(Printed.read(source, model).value())
+        if expr.free_symbols - {time}:
+            raise NeverGivenError(never_given(list(expr.free_symbols - {time})))
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(numeric([time], [expr])(times)[0], times.shape).astype(float)
+
+    def with_stand_ins(values: dict[str, float]) -> Array:
+        known = model.replace(parameters=values) if values else model
+        return _read(_curve(known, claim.approximation(), times.max() or 1.0), states, times)
+
+    gaps = {name: 0.5 for name in model.parameters if model.evaluate(symbol := sp.Symbol(name)) == symbol}
+    try:
+        values = with_stand_ins(gaps)
+        matter = [
+            name for name in gaps if not np.allclose(with_stand_ins(gaps | {name: 0.9}), values, 1e-12, 0)
+        ]
+    except ComputationError:
+        if not (matter := list(gaps)):
+            raise
+    if matter:
+        raise NeverGivenError(never_given(matter))
+    return values
+
+
+@lru_cache(maxsize=64)
+def _curve(model: Model, method: Method | None, t_end: float) -> Curve:
+    return method(model, t_end) if method else solve(model, t_end, rtol=1e-12)
+
+
+def _read(curve: Curve, states: list[str], times: Array) -> Array:
+    return curve(times)[[curve.model.states.index(state) for state in states], np.arange(len(times))]
+
+
+def _shared_slips(claim: Claim, model: Model, states: list[str], times: Array) -> Iterator[slips.Candidate]:
+    """Slips that would have to explain every cell of the claim at once."""
+    method = claim.approximation()
+    if claim.against or claim.baseline or UNKNOWN in model.parameters.values() or not times.any():
+        return
+    if method is None:
+        yield from slips.of_the_method(model, times.max(), lambda curve: _read(curve, states, times))
+    elif method.name == "adomian" and method.size <= 6 and len(set(states)) == 1:
+        series = adomian(model, method.size, method.recursion, symbolic=True, abbreviate=True)
+        terms = series.term_values(times)[:, model.states.index(states[0])]
+        yield from (([f"a dropped term, term {n}"], terms.sum(axis=0) - term) for n, term in enumerate(terms))
+        yield from (
+            ([f"the wrong sign on term {n}"], terms.sum(axis=0) - 2 * term) for n, term in enumerate(terms)
+        )
+
+        def evaluate(part: sp.Expr) -> Array:
+            coefficient, exponent = part.as_coeff_exponent(time)
+            return model.number(coefficient) * times ** model.number(exponent)
+
+        parts = slips.decompositions(model, series.sum(states[0]))
+        yield from chain.from_iterable(slips.of_the_parts(each, evaluate) for each in parts)
+
+
+def _to_digits(value: float, tolerance: float) -> str:
+    """``value`` to two more digits than were printed, and at least seven."""
+    ratio = abs(value) / tolerance if tolerance else 1e8
+    return f"{value:.{int(np.clip(np.log10(np.clip(ratio, 1, 1e20)) + 3, 7, 13))}g}"

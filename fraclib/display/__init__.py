@@ -1,0 +1,24 @@
+"""Plots, diagrams, explorers and reports, for notebooks. Importing this loads Matplotlib."""
+
+from fraclib.display.diagrams import flow_diagram
+from fraclib.display.explorer import explore
+from fraclib.display.figures import Picture, axes
+from fraclib.display.notebook import errata, formulas, link, record, say
+from fraclib.display.plots import compare, curve, fit_plot
+from fraclib.tables import Table
+
+__all__ = [
+    "Picture",
+    "Table",
+    "axes",
+    "compare",
+    "curve",
+    "errata",
+    "explore",
+    "fit_plot",
+    "flow_diagram",
+    "formulas",
+    "link",
+    "record",
+    "say",
+]

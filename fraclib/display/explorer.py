@@ -1,0 +1,191 @@
+"""The explorer: sliders that set a paper's method against the true solution, for any model."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from fraclib import limits, papers
+from fraclib.auditing.claims import method_from
+from fraclib.curves import Curve
+from fraclib.display.frames import Setting, failure, frame
+from fraclib.display.static import static_html
+from fraclib.errors import InputError, optional
+from fraclib.language import names
+from fraclib.methods import Method
+from fraclib.model import Model
+from fraclib.solvers.reference import solve
+from fraclib.tables import cell_html
+
+_MOST_RATES = 8
+_STEPS = (10, 30, 100, 150, 300, 600, 1500, 3000, 10000)
+
+
+class Explorer:
+    """Live sliders in Jupyter, and a form with precomputed frames wherever there is no kernel.
+
+    Attributes:
+        sliders: The ipywidgets sliders, by name.
+        picture: The widget that holds the picture.
+    """
+
+    def __init__(self, home: Setting, start: Setting, rates: Sequence[str]) -> None:
+        widgets = optional("ipywidgets", "book")
+        self._home, self._start, self._base, self._rates = home, start, start, rates
+        self._groups = _order_groups(home.model, start.model)
+        self._moving = False
+        self.sliders: dict[str, Any] = {}
+        self.picture = widgets.HTML()
+        self.reset_button = widgets.Button(
+            description="Reset to the paper's values", layout={"width": "16em"}
+        )
+        self.reset_button.on_click(lambda _: self.reset())
+        try:
+            ends = self._positions(home), self._positions(start)
+        except InputError as error:  # a value that the paper never gives
+            self.picture.value = failure(error)
+            self.widget = self.picture
+            return
+        rows = []
+        for name, value in ends[1].items():
+            slider = self.sliders[name] = self._slider(widgets, name, ends[0][name], value)
+            slider.layout.width = "19em"
+            slider.observe(self._draw, "value")
+            rows.append(
+                widgets.HBox([widgets.HTML(cell_html(self._label(name)), layout={"width": "26em"}), slider])
+            )
+        self.widget = widgets.VBox([*rows, self.reset_button, self.picture])
+        self._draw()
+
+    def curves(self) -> tuple[Curve, Curve]:
+        """The approximation and the true solution at the setting with which the explorer starts."""
+        model, t_end = self._start.model, self._start.t_end
+        return self._start.method(model, t_end), solve(model, t_end)
+
+    def reset(self) -> None:
+        """Put everything back to the values of the paper or model."""
+        self._base, self._moving = self._home, True
+        for name, value in self._positions(self._home).items():
+            self.sliders[name].value = value
+        self._moving = False
+        self._draw()
+
+    def __repr__(self) -> str:
+        return f"<Explorer of {self._start.model.name!r}: {self._start.method.label}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return {
+            **self.widget._repr_mimebundle_(),
+            "text/html": static_html(self._start),
+            "text/plain": repr(self),
+        }
+
+    def _positions(self, setting: Setting) -> dict[str, float]:
+        """Where each slider stands at a setting. No parameter's name has a space, so none can clash."""
+        model, method = setting.model, setting.method
+        orders = {name: model.number(model.order[states[0]]) for name, states in self._groups.items()}
+        rates = {name: model.number(sp.Symbol(name)) for name in self._rates}
+        return {**orders, f"number of {method.unit}": method.size, "time span": setting.t_end, **rates}
+
+    def _label(self, name: str) -> str:
+        model = self._home.model
+        if name == "time span" and model.time_unit:
+            return f"time span ({model.time_unit.removesuffix('s')}s)"
+        return f"{name}: {model.labels[name]}" if name in model.labels else name
+
+    def _slider(self, widgets: Any, name: str, home: float, value: float) -> Any:
+        low, high = sorted((home, value))
+        if name in self._groups:
+            return widgets.FloatSlider(value, min=min(0.1, low), max=1, step=0.01)
+        if name == "number of terms":
+            return widgets.IntSlider(value, min=1, max=max(15, high))
+        if name == "number of steps":
+            return widgets.SelectionSlider(options=sorted({*_STEPS, home, value}), value=value)
+        if low > 0:
+            reach = math.log10(low) - 1.5, math.log10(high) + 1.5
+            return widgets.FloatLogSlider(value, min=reach[0], max=reach[1], step=0.05, readout_format=".3g")
+        reach = 3 * low, max(3 * high, 0) if low or high else 1
+        return widgets.FloatSlider(
+            value, min=reach[0], max=reach[1], step=(reach[1] - reach[0]) / 200, readout_format=".3g"
+        )
+
+    def _draw(self, _: object = None) -> None:
+        if self._moving:
+            return
+        base = self._base
+        at = {name: slider.value for name, slider in self.sliders.items()}
+        moved = {name: at[name] for name, value in self._positions(base).items() if at[name] != value}
+        try:
+            model = base.model.replace(
+                parameters={name: moved[name] for name in self._rates if name in moved}
+            )
+            model = model.replace(
+                order={state: at[name] for name, states in self._groups.items() for state in states}
+            )
+            method = replace(base.method, size=at[f"number of {base.method.unit}"])
+            self.picture.value = "".join(frame(Setting(model, method, at["time span"])))
+        except InputError as error:
+            self.picture.value = failure(error)
+
+
+def explore(
+    source: Model | papers.Source,
+    *,
+    order: Any = None,
+    t_end: float | None = None,
+    terms: int | None = None,
+    steps: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    method: str | None = None,
+    recursion: str | None = None,
+    rates: Sequence[str] | None = None,
+) -> Explorer:
+    """Sliders for a model, a TOML file or a bundled paper. It should be the last line of a cell.
+
+    Args:
+        source: What to explore. Its own values are the ones that the reset button restores.
+        order: Where the order starts.
+        t_end: Where the time span starts.
+        terms: Where the number of terms starts.
+        steps: Where the number of steps starts, for a method that takes steps.
+        parameters: Where any parameters start.
+        method: adomian, shanks, gdtm, pade, multistep, rk4 or nsfd. By default, the file's.
+        recursion: standard or modified.
+        rates: The parameters that get sliders. By default the file's choice, or the first eight.
+    """
+    if isinstance(source, Model):
+        home, listed = (
+            Setting(source, Method(), limits.positive("t_end", 10 if t_end is None else t_end)),
+            None,
+        )
+    else:
+        paper = papers.read(source)
+        home, listed = Setting(paper.model, paper.method, paper.t_end), paper.rates
+    own = home.method
+    name = method or ("multistep" if steps is not None and own.unit != "steps" else own.name)
+    usual = own.size if Method(name).unit == own.unit else {"terms": 3, "steps": 300}[Method(name).unit]
+    home = replace(home, method=Method(name, usual, recursion or own.recursion, own.degree))
+    chosen = (
+        home.method
+        if terms is None and steps is None
+        else method_from(name, terms, steps, home.method.recursion, own.degree)
+    )
+    model = home.model.replace(order=order).replace(parameters=parameters or {})
+    start = Setting(model, chosen, home.t_end if t_end is None else limits.positive("t_end", t_end))
+    if rates is None:
+        rates = _rates(model) if listed is None else listed
+    return Explorer(home, start, [names.resolve("parameter", rate, model.parameters) for rate in rates])
+
+
+def _rates(model: Model) -> list[str]:
+    used = sp.Tuple(*model.right_sides).free_symbols - sp.Tuple(*model.order.values()).free_symbols
+    return [name for name in model.parameters if sp.Symbol(name) in used][:_MOST_RATES]
+
+
+def _order_groups(home: Model, start: Model) -> dict[str, tuple[str, ...]]:
+    """One slider if all states share an order, and otherwise one for each state."""
+    if len(set(home.order.values())) == len(set(start.order.values())) == 1:
+        return {"order of the derivatives": home.states}
+    return {f"order of {state}": (state,) for state in home.states}

@@ -1,0 +1,204 @@
+"""Plots of curves: printed against rederived against true, and a fit against its data."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from fraclib.curves import Curve
+from fraclib.display.figures import Picture, axes
+from fraclib.display.sampling import broken_at, sample, vertical_range
+from fraclib.display.style import COLOURS, LINES, NAMES, literal, state_label, time_label
+from fraclib.errors import InputError
+from fraclib.fitting.problem import predicted
+from fraclib.fitting.result import Fit
+from fraclib.language import names
+from fraclib.language.algebra import t as time
+from fraclib.language.printing import as_text
+from fraclib.model import Array, Model
+from fraclib.solvers.field import numeric
+from fraclib.trust import TrustHorizon
+
+Curves = Curve | Mapping[str, Curve] | None
+_PLAIN = {"printed": COLOURS[0], "rederived": COLOURS[1], "reference": "#222222"}
+_MOST_PANELS = 12
+
+
+class _Formulas(Curve):
+    def __init__(self, model: Model, formulas: Mapping[str, sp.Expr]) -> None:
+        super().__init__(model, "formulas as given")
+        given = {
+            names.resolve("state", state, model.states): model.evaluate(model.parse(f))
+            for state, f in formulas.items()
+        }
+        if loose := sp.Tuple(*given.values()).free_symbols - {time}:
+            raise InputError(f"a formula must depend on t alone, and not on {min(map(str, loose))}")
+        self._function = numeric([time], [given.get(state, sp.nan) for state in model.states])
+
+    def _at(self, t: Array) -> Array:
+        return np.array([np.broadcast_to(row, t.shape) for row in self._function(t)], dtype=float)
+
+
+def curve(model: Model, formulas: Mapping[str, sp.Expr | str]) -> Curve:
+    """Formulas in t, by state, as a curve to plot or to test. A state without one is NaN."""
+    return _Formulas(model, formulas)
+
+
+def compare(
+    caption: str,
+    t_end: float,
+    *,
+    printed: Curves = None,
+    rederived: Curves = None,
+    reference: Curves = None,
+    states: Sequence[str] | None = None,
+    beside: bool = False,
+    titles: Mapping[str, str] | None = None,
+    trust: TrustHorizon | None = None,
+    points: Mapping[str, tuple[Sequence[float], Sequence[float]]] | None = None,
+) -> Picture:
+    """Plot curves in up to three roles: printed (dotted), rederived (dashed) and reference (solid).
+
+    Lines are broken at poles, and a triangle on the upper edge marks each.
+
+    Args:
+        caption: The caption.
+        t_end: The end of the time axis.
+        printed: A curve, or a mapping from labels to curves. One label has one colour in every role.
+        rederived: Likewise.
+        reference: Likewise.
+        states: The states to draw, one panel each. By default all, up to twelve.
+        beside: Give each role a panel of its own, and each state a row.
+        titles: Other names for the roles, such as ``{"rederived": "Shanks"}``.
+        trust: Shade each panel beyond its trust horizon.
+        points: Printed values to mark, as (times, values) by state.
+    """
+    given = {"printed": printed, "rederived": rederived, "reference": reference}
+    roles = {role: {"": c} if isinstance(c, Curve) else dict(c) for role, c in given.items() if c}
+    if not roles:
+        raise InputError("give at least one of printed, rederived and reference")
+    model = next(iter(next(iter(roles.values())).values())).model
+    states = [names.resolve("state", state, model.states) for state in states or model.states[:_MOST_PANELS]]
+    titles = NAMES | dict(titles or {})
+    labels = list(dict.fromkeys(label for curves in roles.values() for label in curves if label))
+    colours = {label: COLOURS[i % len(COLOURS)] for i, label in enumerate(labels)}
+    width = len(roles) if beside else 1
+    panels = axes(len(states) * width, width if beside else 3)
+
+    drawn: dict[tuple[str, str], list[Array]] = {}
+    for column, (role, curves) in enumerate(roles.items()):
+        for label, each in curves.items():
+            poles = each.poles(t_end)
+            t, values = sample(each, t_end, 400, np.concatenate([poles[state] for state in states]))
+            style = {
+                "color": colours.get(label, _PLAIN[role]),
+                "linestyle": LINES[role],
+                "linewidth": 1.9 if role == "printed" else 1.4,
+            }
+            for row, state in enumerate(states):
+                panel = panels[row * width + column * beside]
+                y = broken_at(t, values[model.states.index(state)], poles[state])
+                panel.plot(t, y, gid=f"{role}|{label}|{state}", zorder=4 - column, **style)
+                for pole in poles[state]:
+                    panel.plot(
+                        pole,
+                        1,
+                        "v",
+                        color=style["color"],
+                        transform=panel.get_xaxis_transform(),
+                        clip_on=False,
+                        markersize=5,
+                    )
+                anchored = (role == "reference" or beside or reference is None) and not len(poles[state])
+                drawn.setdefault((state, "anchors" if anchored else "others"), []).append(y)
+
+    for i, panel in enumerate(panels):
+        state = states[i // width]
+        anchors, others = drawn.get((state, "anchors"), []), drawn.get((state, "others"), [])
+        if points and state in points:
+            panel.plot(*points[state], "o", color=_PLAIN["printed"], markersize=4, zorder=5, clip_on=False)
+            anchors = [*anchors, np.asarray(points[state][1], dtype=float)]
+        if trust and (horizon := trust.horizons[state]) is not None:
+            panel.axvspan(horizon, t_end, color="0.5", alpha=0.14, linewidth=0)
+        anchors = anchors or [np.nanquantile(y, [0.1, 0.9]) for y in others]
+        panel.set(xlim=(0, t_end), ylim=vertical_range(anchors, others))
+        if beside and i < width:
+            panel.set_title(literal(titles[list(roles)[i]]), fontsize=10)
+        _label(panel, model, state if i % width == 0 else "")
+
+    keys = [
+        Line2D([], [], color=colour, linewidth=3, label=literal(label)) for label, colour in colours.items()
+    ]
+    if not beside and (len(roles) > 1 or not labels):
+        keys += [
+            Line2D(
+                [],
+                [],
+                color=_PLAIN[role] if "" in curves else "0.4",
+                linestyle=LINES[role],
+                label=literal(titles[role]),
+            )
+            for role, curves in roles.items()
+        ]
+    if points:
+        keys.append(
+            Line2D(
+                [],
+                [],
+                color=_PLAIN["printed"],
+                marker="o",
+                markersize=4,
+                linestyle="",
+                label="printed values",
+            )
+        )
+    if trust and trust.overall is not None:
+        keys.append(
+            Line2D([], [], color="0.88", linewidth=9, label=f"past the trust horizon ({trust.tolerance})")
+        )
+    _legend(panels[0], keys)
+    return Picture(panels[0], caption)
+
+
+def fit_plot(fit: Fit, caption: str = "The data and the fitted model.") -> Picture:
+    """The data of a fit, the fitted solution, and the best solution of order 1 if that is another."""
+    t = max(column.t.max() for column in fit.observed) * np.linspace(0, 1, 300)
+    fits = {"fitted": fit}
+    if fit.order_one and (fit.model.orders < 1).any():
+        fits["fitted at order 1"] = fit.order_one
+    curves = {label: predicted(each.model, fit.observed, t) for label, each in fits.items()}
+    panels = axes(len(fit.observed))
+    for i, (panel, column) in enumerate(zip(panels, fit.observed, strict=True)):
+        panel.plot(column.t, column.values, "o", color="#222222", markersize=4, label="data", zorder=3)
+        for label, values in curves.items():
+            panel.plot(t, values[i], label=label, gid=f"{label}|{column.column}")
+        _label(panel, fit.model, as_text(column.expression))
+    _legend(panels[0], list(panels[0].lines))
+    return Picture(panels[0], caption)
+
+
+def _label(panel: Axes, model: Model, state: str) -> None:
+    panel.set_xlabel(literal(time_label(model)), fontsize=9.5)
+    if state:
+        label = literal(state_label(model, state))[:70]
+        panel.set_ylabel(label.replace(" (", "\n(") if len(label) > 26 else label, fontsize=9.5)
+
+
+def _legend(panel: Axes, keys: list[Line2D]) -> None:
+    if keys:
+        fit = int(
+            panel.figure.bbox.width
+            / panel.figure.dpi
+            / (0.55 + 0.068 * max(len(str(key.get_label())) for key in keys))
+        )
+        columns = len(keys) if len(keys) <= 3 else max(fit, 1)
+        panel.figure.legend(
+            handles=keys,
+            loc="outside upper center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+            columnspacing=1.2,
+        )

@@ -1,0 +1,34 @@
+"""Choosing the points and the vertical range of a plot, for curves that may have poles or run away."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fraclib.curves import Curve
+from fraclib.model import Array
+
+_REACH = 1.5
+"""How many times its own range a plot extends beyond the reference to follow an approximation."""
+
+
+def sample(curve: Curve, t_end: float, points: int, poles: Array) -> tuple[Array, Array]:
+    """Times and values. They are denser near 0, where t^a is steep, and broken by NaN at ``poles``."""
+    offsets = np.geomspace(1e-6, 0.05, 8)
+    near = np.outer(poles, 1 + np.concatenate([offsets, -offsets])).ravel()
+    t = np.union1d(t_end * np.linspace(0, 1, points) ** 1.5, np.append(near[near < t_end], poles))
+    return t, curve(t)
+
+
+def broken_at(t: Array, y: Array, poles: Array) -> Array:
+    """``y`` with a gap at each of its own poles, so that no line is drawn across one."""
+    return np.where(np.isin(t, poles) | ~np.isfinite(y), np.nan, y)
+
+
+def vertical_range(anchors: Sequence[Array], others: Sequence[Array]) -> tuple[float, float]:
+    """All of ``anchors``, and as much of ``others`` as leaves the anchors readable."""
+    low, high = min(float(y.min()) for y in anchors), max(float(y.max()) for y in anchors)
+    span = max(high - low, 1e-9 * abs(high)) if high > low else abs(high) * 0.1 or 1.0
+    finite = np.concatenate([[low, high], *(y[np.isfinite(y)] for y in others)])
+    low, high = max(finite.min(), low - _REACH * span), min(finite.max(), high + _REACH * span)
+    margin = 0.05 * max(high - low, span)
+    return float(low - margin), float(high + margin)

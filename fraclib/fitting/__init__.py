@@ -1,0 +1,1 @@
+"""Estimating rates and orders from data."""

@@ -1,0 +1,57 @@
+"""The bundled papers, and the functions that take either a bundled name or a path."""
+
+from functools import cache
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+
+from fraclib.auditing.checking import Check, check_paper
+from fraclib.auditing.paper import Paper, read_paper
+from fraclib.auditing.report import Audit
+from fraclib.errors import InputError, quoted, unknown
+from fraclib.model import Model
+from fraclib.sources import example
+
+Source = str | PathLike[str]
+_FOLDER = Path(__file__).parent
+
+
+def locate(source: Source) -> Path:
+    """The file of a bundled name, or the path itself."""
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"expected a path or a bundled name, not {quoted(source)}")
+    bundled = {path.stem: path for path in sorted(_FOLDER.glob("*.toml"))} | {
+        "example": example("manuscript.toml")
+    }
+    if isinstance(source, str) and source in bundled:
+        return bundled[source]
+    path = Path(source)
+    if not path.suffix and len(path.parts) == 1 and not path.exists():
+        raise unknown("file or bundled paper", str(source), bundled)
+    return path
+
+
+def read(source: Source) -> Paper:
+    """The model and claims of a TOML file or a bundled paper."""
+    return read_paper(locate(source))
+
+
+def load(source: Source) -> Model:
+    """The model in a TOML file, or in a bundled paper: zeng, zeb, narimanirad or joudha."""
+    return read(source).model
+
+
+def audit(source: Source) -> Audit:
+    """Check every claim in a TOML file or a bundled paper."""
+    return check_paper(read(source), _checks())
+
+
+@cache
+def _checks() -> dict[str, Check]:
+    """Each module here lists in ``CHECKS`` the tests that a statement can name as module.test."""
+    modules = [path.stem for path in _FOLDER.glob("[a-z]*.py")]
+    return {
+        f"{name}.{check.__name__}": check
+        for name in modules
+        for check in import_module(f"{__name__}.{name}").CHECKS
+    }

@@ -1,0 +1,67 @@
+import json
+import re
+
+import numpy as np
+import pytest
+
+import fraclib
+from fraclib.display import explore
+
+DECAY = fraclib.Model({"y": "-k*y"}, {"y": 1}, {"k": 1}, labels={"k": "decay rate (per day)"})
+
+
+def test_the_picture_holds_the_right_curve_and_horizon():
+    picture = explore(DECAY, t_end=2, terms=2).picture.value
+    path = re.search(r'class="reference" d="M([^"]*)"', picture)[1]
+    x, y = np.cumsum(np.array(re.findall(r"-?\d+", path), dtype=float).reshape(-1, 2), axis=0).T
+    expected = np.exp(-2 * x / x[-1])
+    assert (y - y[-1]) / (y[0] - y[-1]) == pytest.approx(
+        (expected - expected[-1]) / (1 - expected[-1]), abs=0.01
+    )
+    assert "within 1% until t = 0.135." in picture and "Turns negative: y" in picture
+
+
+@pytest.mark.parametrize("name", ["zeng", "zeb", "narimanirad", "joudha"])
+def test_every_slider_changes_the_picture_and_reset_restores_the_paper(name):
+    home = explore(name).picture.value
+    explorer = explore(name, order=0.8, t_end=15)
+    for slider in explorer.sliders.values():
+        before = explorer.picture.value
+        slider.value = (
+            600
+            if hasattr(slider, "options")
+            else slider.value + 1
+            if isinstance(slider.value, int)
+            else slider.value * 0.7 or 0.3
+        )
+        assert explorer.picture.value != before and "<svg" in explorer.picture.value
+    explorer.reset_button.click()
+    assert explorer.picture.value == home
+
+
+def test_unequal_orders_get_a_slider_each():
+    assert [name for name in explore("joudha").sliders if name.startswith("order")] == [
+        f"order of {s}" for s in "SEIVR"
+    ]
+
+
+def test_a_failing_setting_shows_a_message_and_recovers():
+    explorer = explore(fraclib.Model({"y": "y^2"}, {"y": 1}), t_end=0.5)
+    explorer.sliders["time span"].value = 2
+    assert "the solver stopped at t = 1" in explorer.picture.value
+    explorer.reset()
+    assert "<svg" in explorer.picture.value
+
+
+def test_a_value_never_given_is_a_message():
+    bundle = explore(DECAY.replace(parameters={"k": "?"}))._repr_mimebundle_()
+    assert "no value is given for k" in bundle["text/html"]
+
+
+def test_static_frames_are_the_live_pictures():
+    explorer = explore(DECAY, t_end=2)
+    page = explorer._repr_mimebundle_()["text/html"]
+    data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    explorer.sliders["order of the derivatives"].value, explorer.sliders["number of terms"].value = 0.65, 5
+    frame = data["frames"][data["labels"][0].index("0.65")][data["labels"][1].index(5)]
+    assert "".join(data["pieces"][i] for i in frame) == explorer.picture.value

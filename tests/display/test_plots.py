@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+import fraclib
+from fraclib.display import compare, curve, flow_diagram
+
+
+def test_each_role_has_its_style_and_its_values(sir):
+    true = fraclib.solve(sir, 2)
+    picture = compare(
+        "c",
+        2,
+        printed=curve(sir, {"I": "1 + t"}),
+        rederived=fraclib.adomian(sir),
+        reference=true,
+        states=["I"],
+    )
+    (panel,) = picture.figure.axes
+    assert [line.get_linestyle() for line in panel.lines] == [":", "--", "-"]
+    assert (picture.line("printed")[-1], picture.line("reference")[-1]) == (3, true(2, "I"))
+    assert (panel.get_xlabel(), panel.get_ylabel()) == ("t (days)", "I: in bed (boys)")
+
+
+def test_no_line_is_drawn_across_a_pole():
+    picture = compare(
+        "c", 200, rederived=fraclib.shanks(fraclib.adomian(fraclib.load("narimanirad"), 5)), states=["W"]
+    )
+    y = picture.line("W")
+    (gap,) = np.flatnonzero(np.isnan(y))
+    assert y[gap - 1] > 1e7 > -1e7 > y[gap + 1]
+
+
+def test_a_flow_diagram_describes_itself(sir):
+    assert flow_diagram(sir).alt == "Flow diagram: S to I at I*S*beta/(I + R + S); I to R at I*gamma."
+
+
+@pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_saving(sir, tmp_path, ending, start):
+    flow_diagram(sir).save(tmp_path / f"flows.{ending}")
+    assert (tmp_path / f"flows.{ending}").read_bytes().startswith(start)

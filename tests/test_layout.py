@@ -1,0 +1,49 @@
+"""The structure that the manual promises."""
+
+import ast
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fraclib
+
+ROOT = Path(__file__).parent.parent
+LAYERS = """version errors limits files sources language tables data model curves structure calculus special
+solvers series methods trust auditing analysis fitting papers __init__ display runs cli __main__""".split()  # noqa: SIM905
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "fraclib").rglob("*.py"):
+        layer = path.relative_to(ROOT / "fraclib").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("fraclib"):
+                for target in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
+                    assert LAYERS.index(target) <= LAYERS.index(layer), f"{path.name} imports {target}"
+
+
+def test_importing_loads_no_plotting_or_jupyter():
+    code = "import sys, fraclib.cli; print({'matplotlib', 'IPython', 'ipywidgets', 'papermill'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_reference_lists_the_whole_public_interface():
+    page = (ROOT / "book" / "api.md").read_text("utf-8")
+    assert set(re.findall(r":: fraclib\.(\w+)(?:\(\))?$", page, re.M)) - {"display"} == set(
+        fraclib.__all__
+    ) - {"__version__"}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_are_stored_with_outputs_and_without_widget_state(path):
+    notebook = json.loads(path.read_text("utf-8"))
+    code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    assert "widgets" not in notebook["metadata"]
+    assert all(cell["execution_count"] for cell in code)
+    assert {output["output_type"] for cell in code for output in cell["outputs"]} <= {
+        "execute_result",
+        "display_data",
+    }

@@ -1,0 +1,46 @@
+"""The examples in the README and the manual. Pages with code cells are executed by the book's build."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import fraclib
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "book").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.S | re.M)
+    return [block for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize(
+    "session", [s for block in blocks("console") for s in block.split("$ ")[1:]], ids=lambda s: s[8:45]
+)
+def test_commands_print_what_is_shown(session, cli, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "book" / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    command, *shown = session.splitlines()
+    program, *words = shlex.split(command)
+    result = cli(*words)
+    assert (program, result.exit_code) == ("fraclib", 1 if words[0] == "audit" else 0), result.stderr
+    assert set(shown) - {"..."} <= set(result.stdout.splitlines())
+    for option in {"--out", "--plot"} & set(words):
+        assert Path(words[words.index(option) + 1]).exists()
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code[:20])
+def test_python_prints_what_its_comments_say(code, capsys):
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*# (.*)$", code, re.M)
+
+
+@pytest.mark.parametrize("claims", blocks("toml"), ids=lambda text: text[10:30])
+def test_example_claims_hold(claims, tmp_path):
+    path = tmp_path / "paper.toml"
+    path.write_text(fraclib.example("sir.toml").read_text("utf-8") + claims, "utf-8")
+    assert fraclib.audit(path).tally["confirmed"] == claims.count("[[claim]]")

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+import fraclib
+
+DECAY = fraclib.Model({"y": "-y", "c": "0"}, {"y": 1, "c": 2})
+
+
+def test_horizon_and_sign_change_of_a_straight_line():
+    trust = fraclib.trust_horizon(fraclib.adomian(DECAY, 2), fraclib.solve(DECAY, 5), rtol=0.05)
+    expected = brentq(lambda t: np.exp(-t) - (1 - t) - 0.05 * np.exp(-t), 0.01, 1)
+    assert trust.horizons == {"y": pytest.approx(expected, rel=1e-8), "c": None}
+    assert trust.negative == {"y": pytest.approx(1, rel=1e-8), "c": None}
+    assert trust.overall == trust.horizons["y"]
+
+
+def test_any_function_and_an_absolute_tolerance():
+    trust = fraclib.trust_horizon(
+        lambda t: np.array([np.exp(-t), 2 + t / 10]), fraclib.solve(DECAY, 5), 0, 0.3
+    )
+    assert trust.horizons == {"y": None, "c": pytest.approx(3)}
+
+
+def test_the_first_failure_counts_even_if_the_curve_returns():
+    def bump(t):
+        return np.array([np.exp(-t), 2 + np.maximum(0, 0.1 - np.abs(t - 2))])
+
+    assert fraclib.trust_horizon(bump, fraclib.solve(DECAY, 5)).overall == pytest.approx(1.92)
+
+
+def test_bad_arguments():
+    with pytest.raises(fraclib.InputError, match="finite span"):
+        fraclib.trust_horizon(fraclib.solve(DECAY, 1), fraclib.adomian(DECAY))
+    with pytest.raises(fraclib.InputError, match="one row"):
+        fraclib.trust_horizon(np.exp, fraclib.solve(DECAY, 1))
