@@ -277,7 +277,8 @@ def sweep(
         _tell(f"failed at {point.values}: {point.error}")
     reused = sum(point.reused for point in points)
     _tell(
-        f"{len(points)} points: {len(points) - reused - len(failed)} run, {reused} already done, {len(failed)} failed"
+        f"{len(points)} points: {len(points) - reused - len(failed)} run, "
+        f"{reused} already done, {len(failed)} failed"
     )
     click.echo(out / "summary.csv")
     sys.exit(1 if failed else 0)
@@ -307,7 +308,8 @@ def _model(source: str, order: str | None, settings: Sequence[str]) -> Model:
     elif order is not None and "," in order:
         if len(order.split(",")) != len(model.states) or "0" in order.split(","):
             raise InputError(
-                f"--order: give one order, or one for each of {', '.join(model.states)}; decimals take a point"
+                f"--order: give one order, or one for each of {', '.join(model.states)}; "
+                "decimals take a point"
             )
         orders = dict(zip(model.states, order.split(","), strict=True))
     model = model.replace(order=orders, parameters=_pairs("--set", settings))

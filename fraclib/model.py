@@ -19,7 +19,7 @@ from fraclib.language.parser import parse
 from fraclib.language.printing import aligned, as_latex, as_text
 from fraclib.tables import Table
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 UNKNOWN = "?"
 _TABLES = ("equations", "initial", "parameters", "definitions", "assumed", "labels")
 

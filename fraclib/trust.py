@@ -111,4 +111,4 @@ def _first(test: Callable[[Array], NDArray[np.bool_]], grid: Array) -> list[floa
         inner = test(points.ravel()).reshape(len(rows), len(rows), -1)[rows, rows]
         inner[:, 0], inner[:, -1] = False, True
         low, high = points[rows, inner.argmax(axis=1) - 1], points[rows, inner.argmax(axis=1)]
-    return [float(t) if failed else None for t, failed in zip(high, flags.any(axis=1), strict=True)]
+    return [float(t) if failed else None for t, failed in zip(high, flags[rows, first], strict=True)]

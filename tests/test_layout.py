@@ -26,7 +26,10 @@ def test_imports_run_one_way():
 
 
 def test_importing_loads_no_plotting_or_jupyter():
-    code = "import sys, fraclib.cli; print({'matplotlib', 'IPython', 'ipywidgets', 'papermill'} & set(sys.modules))"
+    code = (
+        "import sys, fraclib.cli; print({'matplotlib', 'IPython', "
+        "'ipywidgets', 'papermill'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

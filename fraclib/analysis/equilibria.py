@@ -52,7 +52,10 @@ def _angle_condition(eigenvalues: np.ndarray, orders: Array) -> tuple[bool | Non
         return None, "the orders are unequal, so the eigenvalue-angle condition does not apply"
     nonzero = eigenvalues[np.abs(eigenvalues) > 1e-10 * np.abs(eigenvalues).max()]
     angle, needed = np.abs(np.angle(nonzero)).min(initial=math.pi), orders[0] * math.pi / 2
-    angles = f"the smallest |arg λ| is {math.degrees(angle):.4g}°, against {math.degrees(needed):.4g}° for this order"
+    angles = (
+        f"the smallest |arg λ| is {math.degrees(angle):.4g}°, "
+        f"against {math.degrees(needed):.4g}° for this order"
+    )
     if angle < needed - 1e-9:
         return False, angles
     if len(nonzero) < len(eigenvalues):

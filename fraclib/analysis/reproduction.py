@@ -73,7 +73,7 @@ def reproduction(
 
 
 def _new_infections(movements: list[Flow], state: str, infected: Sequence[str], model: Model) -> sp.Expr:
-    """The gains of ``state`` that need both an infected and an uninfected state, and leave no infected one."""
+    """The gains of ``state`` that need an infected and an uninfected state, and leave no infected one."""
     sick = [sp.Symbol(name) for name in infected]
     well = [y for y in state_symbols(model) if y not in sick]
     return sp.Add(
@@ -115,9 +115,13 @@ def _disease_free(
         )
     if well and not any(model.number(value) for value in points[0].values()):
         raise NoAnswerError(
-            "without infection the population dies out or grows, so there is no disease-free state with anyone in it"
+            "without infection the population dies out or grows, "
+            "so there is no disease-free state with anyone in it"
         )
-    note = "The disease-free states form a line or plane; R0 is taken where the whole initial population is susceptible."
+    note = (
+        "The disease-free states form a line or plane; "
+        "R0 is taken where the whole initial population is susceptible."
+    )
     return points[0] | empty, (note,) * bool(totals)
 
 
@@ -133,7 +137,8 @@ def _solutions(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[dict
         found = sp.solve(equations, unknowns, dict=True, simplify=False)
     else:
         raise NoAnswerError(
-            f"the disease-free equations are too nonlinear to solve in closed form, as in {as_text(min(nonlinear, key=str))}"
+            "the disease-free equations are too nonlinear to solve in closed form, "
+            f"as in {as_text(min(nonlinear, key=str))}"
         )
     return [p for p in found if len(p) == len(unknowns) and not sp.Tuple(*p.values()).has(*unknowns, sp.I)]
 

@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from fraclib.analysis.equilibria import Equilibrium, classify, obstacle, search
+from fraclib.analysis.reproduction import NoAnswerError, reproduction
 from fraclib.errors import InputError, place
 from fraclib.language import names
 from fraclib.language.printing import as_text
 from fraclib.model import Model
-from fraclib.analysis.reproduction import NoAnswerError, reproduction
 from fraclib.tables import Table, Tabular
 
 _MOST_EQUILIBRIA = 12
@@ -113,7 +113,8 @@ def analyze(
         notes += found.notes
     if len(points) > _MOST_EQUILIBRIA:
         notes.append(
-            f"The search found {len(points)} equilibria, so they probably form a line or surface; the first is shown."
+            f"The search found {len(points)} equilibria, "
+            "so they probably form a line or surface; the first is shown."
         )
         points = points[:1]
     elif not points:

@@ -82,7 +82,8 @@ def _broken_totals(paper: Paper) -> Iterator[str]:
         states = [symbol.name for symbol in total.free_symbols if symbol.name in model.states]
         if len({model.evaluate(model.order[state]) for state in states}) > 1:
             yield (
-                f"The right sides conserve {as_text(sp.factor_terms(total))}, but its states have unequal orders, "
+                f"The right sides conserve {as_text(sp.factor_terms(total))}, "
+                "but its states have unequal orders, "
                 "so the solution does not."
             )
 

@@ -30,7 +30,7 @@ KINDS: dict[str, tuple[str, str]] = {
 }
 _TYPES: dict[str, tuple[type, str]] = {
     **dict.fromkeys(
-        "id where what note missing state expression method recursion against file check".split(),  # noqa: SIM905
+        ("id where what note missing state expression method recursion against file check").split(),  # noqa: SIM905
         (str, "text in quotes"),
     ),
     **dict.fromkeys(

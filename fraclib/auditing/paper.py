@@ -47,8 +47,10 @@ def read_paper(path: Path) -> Paper:
         for key in ("equations", "initial"):
             if key not in document:
                 raise InputError(f"the table [{key}] is missing; it needs one line for each state")
-        _check_order_is_given(document)
-        model = Model(**{"name": path.stem} | {key: document[key] for key in _MODEL_KEYS if key in document})
+        if "order" not in document:  # more often a slip than an ordinary differential equation
+            raise InputError("order is missing; put a line such as order = 0.9 above the first [table]")
+        document.setdefault("name", path.stem)
+        model = Model(**{key: document[key] for key in _MODEL_KEYS if key in document})
         claims = _claims(document.get("claim", []))
         with place("explore"):
             method, t_end, rates = _exploration(document.get("explore", {}), model, claims)
@@ -79,14 +81,6 @@ def _inside_string(match: re.Match[str]) -> bool:
     return bool(match[1]) and bool(line.count('"') % 2 or line.count("'") % 2)
 
 
-def _check_order_is_given(document: Mapping[str, Any]) -> None:
-    """A file without an order is more often a slip than an ordinary differential equation."""
-    if "order" not in document:
-        raise InputError(
-            "order is missing; put a line such as order = 0.9 (or order = 1) above the first [table]"
-        )
-
-
 def _claims(tables: object) -> tuple[Claim, ...]:
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise InputError("each claim must start with [[claim]], in double brackets")
@@ -112,7 +106,7 @@ def _exploration(
         keys = {key: table[key] for key in ("recursion", "degree") if key in table}
         method = method_from(table.get("method", ""), table.get("terms"), table.get("steps"), **keys)
     else:
-        claimed = [method for claim in claims if (method := claim.approximation())]
+        claimed = [each for claim in claims if (each := claim.approximation())]
         method = max(claimed, key=lambda m: m.size, default=Method())
         method = dataclasses.replace(method, size=max(method.size, 3))
     times = [t for claim in claims for t in (claim.t if isinstance(claim.t, list) else [claim.t])]

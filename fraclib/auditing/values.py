@@ -145,7 +145,7 @@ def cells_of(claim: Claim, model: Model, paper_path: Path) -> list[Cell]:
     elif claim.t is None or claim.printed is None or (claim.state is None) != isinstance(claim.printed, dict):
         raise InputError("give a file; or t, state and printed; or t and printed = {S = [...], I = [...]}")
     elif claim.kind == "value":
-        times, columns = [claim.t], {claim.state: [claim.printed]}
+        times, columns = [claim.t], {str(claim.state): [claim.printed]}
     else:
         times, columns = claim.t, claim.printed if claim.state is None else {claim.state: claim.printed}
     cells = []
@@ -203,7 +203,7 @@ def _curves(claim: Claim, model: Model, paper: Paper) -> tuple[Array, Array]:
 
 
 def _values(claim: Claim, model: Model, paper: Paper, states: list[str], times: Array) -> Array:
-    """What the claim is compared with. A parameter with no value is harmless if changing it changes nothing."""
+    """What the claim is compared with. A missing value is harmless if changing it changes nothing."""
     if claim.against:
         source = next((other.printed for other in paper.claims if other.id == claim.against), claim.against)
         with place("against"):

@@ -94,7 +94,7 @@ def _arrow(panel: Axes, edge: Edge, places: dict[str, Array], label: str, two_wa
 
 
 def _math(expr: sp.Expr, model: Model) -> str:
-    """``expr`` on one line with its rates before its states; as plain text if Matplotlib cannot typeset it."""
+    """``expr`` on one line with rates before states; as plain text if Matplotlib cannot typeset it."""
 
     def position(factor: sp.Expr) -> tuple[int, bool]:
         return max(

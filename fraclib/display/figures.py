@@ -85,7 +85,8 @@ class Picture:
         width = round(image.width * 96 / _DPI)
         return (
             '<figure class="fraclib-figure" style="margin:0.5em 0"><div style="overflow-x:auto">'
-            f'<img alt="{html.escape(self.alt)}" width="{width}" style="max-width:100%;min-width:{round(0.6 * width)}px" '
+            f'<img alt="{html.escape(self.alt)}" width="{width}" '
+            f'style="max-width:100%;min-width:{round(0.6 * width)}px" '
             f'src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}"></div>'
             f"<figcaption>{cell_html(self.caption)}</figcaption></figure>"
         )

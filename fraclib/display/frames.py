@@ -80,7 +80,10 @@ def failure(error: Exception) -> str:
 
 def _legend(setting: Setting, trust: TrustHorizon) -> str:
     def key(mark: str, words: str) -> str:
-        icon = f'<svg width="28" height="10" viewBox="0 0 112 40" aria-hidden="true" style="display:inline">{mark}</svg>'
+        icon = (
+            '<svg width="28" height="10" viewBox="0 0 112 40" '
+            f'aria-hidden="true" style="display:inline">{mark}</svg>'
+        )
         return f'<span style="white-space:nowrap;margin-right:1em">{icon} {words}</span> '
 
     keys = [
@@ -88,14 +91,20 @@ def _legend(setting: Setting, trust: TrustHorizon) -> str:
         key(f'<path d="M0 20h112" stroke-width="7" {_STROKES["rederived"]}/>', setting.method.label),
         key(f'<rect width="112" height="40" {_SHADE}/>', "past the trust horizon"),
     ]
-    status = f"Every state is within 1% until t = {shown_time(trust.overall, f'{setting.t_end:g}, the whole span')}."
+    status = (
+        "Every state is within 1% until t = "
+        f"{shown_time(trust.overall, f'{setting.t_end:g}, the whole span')}."
+    )
     if negative := [state for state, t in trust.negative.items() if t is not None]:
         status += f" Turns negative: {', '.join(negative)}."
     if poles := [f"{state} at t = {times[0]:.3g}" for state, times in trust.poles.items() if len(times)]:
         status += f" Poles: {', '.join(poles)}."
     if len(setting.model.states) > _MOST_PANELS:
         status += f" The first {_MOST_PANELS} states are drawn."
-    return f'<div style="line-height:1.5">{"".join(keys)}<div role="status" style="min-height:3em">{cell_html(status)}</div></div>'
+    return (
+        f'<div style="line-height:1.5">{"".join(keys)}<div role="status" '
+        f'style="min-height:3em">{cell_html(status)}</div></div>'
+    )
 
 
 def _axes(model: Model, state: str, t_end: float, low: float, high: float) -> list[str]:
@@ -109,12 +118,15 @@ def _axes(model: Model, state: str, t_end: float, low: float, high: float) -> li
     up = "".join(f'<text x="{_LEFT - 4}" y="{y + 4}">{label}</text>' for y, label in heights)
     grid = "".join(f"M{_LEFT} {y}h{_WIDTH}" for y, _ in heights)
     return [
-        f'<svg viewBox="0 0 282 184" role="img" aria-label="{title} against time" font-size="12" fill="currentColor" '
+        f'<svg viewBox="0 0 282 184" role="img" aria-label="{title} '
+        'against time" font-size="12" fill="currentColor" '
         f'style="width:100%;max-width:380px;height:auto"><text x="4" y="14" font-weight="bold">{title}</text>'
-        f'<g text-anchor="middle">{across}<text x="{_LEFT + _WIDTH // 2}" y="{bottom + 30}">{escape(time_label(model))}</text></g>'
+        f'<g text-anchor="middle">{across}<text x="{_LEFT + _WIDTH // 2}" '
+        f'y="{bottom + 30}">{escape(time_label(model))}</text></g>'
         f'<path d="M{_LEFT} {_TOP}v{_HEIGHT}h{_WIDTH}" fill="none" stroke="currentColor"/>',
         f'<g text-anchor="end">{up}</g><path d="{grid}" stroke="#888" stroke-opacity=".25"/>',
-        f'<svg x="{_LEFT}" y="{_TOP}" width="{_WIDTH}" height="{_HEIGHT}" viewBox="0 0 {_WIDTH * _FINE} {_HEIGHT * _FINE}" '
+        f'<svg x="{_LEFT}" y="{_TOP}" width="{_WIDTH}" height="{_HEIGHT}" '
+        f'viewBox="0 0 {_WIDTH * _FINE} {_HEIGHT * _FINE}" '
         'fill="none" stroke-width="7" style="overflow:hidden">',
     ]
 

@@ -49,7 +49,8 @@ def audit_page(audit: Audit) -> str:
         _trust(paper),
         "<h2>Printed against true</h2>" * bool(plots),
         *plots,
-        f"<footer>Computed by fraclib {__version__}. A claim is confirmed if it is exact or right to its printed "
+        f"<footer>Computed by fraclib {__version__}. "
+        "A claim is confirmed if it is exact or right to its printed "
         "digits. A named slip is enough to give the printed value; it need not be what happened.</footer>",
     ]
     return (

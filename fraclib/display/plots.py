@@ -1,6 +1,7 @@
 """Plots of curves: printed against rederived against true, and a fit against its data."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -92,7 +93,7 @@ def compare(
         for label, each in curves.items():
             poles = each.poles(t_end)
             t, values = sample(each, t_end, 400, np.concatenate([poles[state] for state in states]))
-            style = {
+            style: dict[str, Any] = {
                 "color": colours.get(label, _PLAIN[role]),
                 "linestyle": LINES[role],
                 "linewidth": 1.9 if role == "printed" else 1.4,

@@ -56,7 +56,8 @@ def static_html(start: Setting) -> str:
 def _slider(name: str, labels: list[str], position: int) -> str:
     return (
         '<label style="display:flex;flex-wrap:wrap;align-items:center;gap:0 0.8em;margin:0.3em 0">'
-        f'<span style="width:12em">{name}</span><input type="range" min="0" max="{len(labels) - 1}" value="{position}" '
+        f'<span style="width:12em">{name}</span><input type="range" '
+        f'min="0" max="{len(labels) - 1}" value="{position}" '
         f'aria-valuetext="{html.escape(labels[position])}" style="flex:1 1 9em;max-width:18em">'
         f"<output>{cell_html(labels[position])}</output></label>"
     )

@@ -1,12 +1,14 @@
 """The look that every plot shares. One line style means one thing throughout."""
 
+from typing import Literal
+
 from fraclib.model import Model
 from fraclib.tables import cell_text
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which is safe for colour-blind readers."""
 
-LINES = {"printed": ":", "rederived": "--", "reference": "-"}
+LINES: dict[str, Literal[":", "--", "-"]] = {"printed": ":", "rederived": "--", "reference": "-"}
 NAMES = {"printed": "as printed", "rederived": "rederived", "reference": "true solution"}
 
 

@@ -101,7 +101,10 @@ def _times(sheet: Sheet, column: str, unit: str, start: str | None) -> tuple[Arr
         )
     elapsed = iter((date - origin) / dt.timedelta(days=days) for date in dates)
     times = np.array([np.nan if cell is None else next(elapsed) for _, cell in cells])
-    note = f"Time is counted in {unit.removesuffix('s') or 'day'}s from the first date, {origin:%Y-%m-%d}; --start sets another t = 0."
+    note = (
+        f"Time is counted in {unit.removesuffix('s') or 'day'}s from the first date, "
+        f"{origin:%Y-%m-%d}; --start sets another t = 0."
+    )
     return times, [note] * (start is None)
 
 
@@ -120,7 +123,8 @@ def _dates(texts: list[str]) -> list[dt.datetime]:
         furthest = max(furthest, len(dates))
     if len(readings) > 1:
         raise InputError(
-            f"dates such as {texts[0]!r} are ambiguous, being day first or month first; write them as 2020-03-01"
+            f"dates such as {texts[0]!r} are ambiguous, "
+            "being day first or month first; write them as 2020-03-01"
         )
     if not readings:
         bad = next(

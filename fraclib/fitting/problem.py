@@ -151,7 +151,10 @@ class Problem:
 
 def _correlated(names: np.ndarray, correlation: Array) -> Iterator[str]:
     for i, j in zip(*np.nonzero(np.triu(np.abs(correlation), 1) > 0.995), strict=True):
-        yield f"{names[i]} and {names[j]} can hardly be told apart: their correlation is {correlation[i, j]:.3f}."
+        yield (
+            f"{names[i]} and {names[j]} can hardly be told apart: "
+            f"their correlation is {correlation[i, j]:.3f}."
+        )
 
 
 def _first_guess(model: Model, name: str, low: float, high: float) -> float:

@@ -40,7 +40,10 @@ class Fit(Tabular):
         if self.p_value is None:
             return text
         verdict = "favour an order below 1" if self.p_value < 0.05 else "do not call for an order below 1"
-        return f"{text} These data {verdict} (F test, p {f'= {self.p_value:.2g}' if self.p_value > 1e-6 else '< 1e-6'})."
+        return (
+            f"{text} These data {verdict} (F test, "
+            f"p {f'= {self.p_value:.2g}' if self.p_value > 1e-6 else '< 1e-6'})."
+        )
 
     def table(self) -> Table:
         """The estimates, with the sum of squares, the comparison and any warnings as the caption."""

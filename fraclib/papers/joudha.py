@@ -31,7 +31,8 @@ def geometric_series(_: Model) -> Outcome:
     term = (0.5 * 20) ** 20
     return (
         term < 1,
-        f"for γ = 0.5 the term with a = 20 is {term:.0e}, so the series diverges; (γu)^a would give 1/(1 + γu)",
+        f"for γ = 0.5 the term with a = 20 is {term:.0e}, "
+        "so the series diverges; (γu)^a would give 1/(1 + γu)",
     )
 
 
@@ -55,14 +56,17 @@ def power_rule(_: Model) -> Outcome:
 
 def incidence_turns(_: Model) -> Outcome:
     infected = np.linspace(0, 10, 1001)
-    peak = (infected / (1 + infected**2)).argmax()
+    peak = int((infected / (1 + infected**2)).argmax())
     return 0 < peak < len(infected) - 1, f"it is largest at I = {infected[peak]:g}"
 
 
 def modified_is_faster(model: Model) -> Outcome:
     true = solve(model, 30)
     modified, standard = (trust_horizon(adomian(model, 5, r), true).overall for r in ("modified", "standard"))
-    found = f"five terms stay within 1% until t = {shown_time(modified, '30')}, against {shown_time(standard, '30')} for the standard recursion"
+    found = (
+        f"five terms stay within 1% until t = {shown_time(modified, '30')}, "
+        f"against {shown_time(standard, '30')} for the standard recursion"
+    )
     return (modified or np.inf) > (standard or np.inf), found
 
 
@@ -70,7 +74,7 @@ def susceptibles_level_off(model: Model) -> Outcome:
     solution = solve(model, 1)
     early, late = solution(0.1, "S") - solution(0, "S"), solution(1, "S") - solution(0.9, "S")
     found = f"S gains {early:.2f} in the first tenth of the table's span and {late:.2f} in the last"
-    return abs(late) < early / 2, found
+    return bool(abs(late) < early / 2), found
 
 
 CHECKS = [

@@ -18,7 +18,7 @@ SHEDDING = (0.04, 0.000398, 0.000004)
 
 
 def _study(model: Model, name: str, values: tuple[float, ...], states: str, days: ArrayLike) -> Array:
-    """The true solution's maxima over ``days``: a row for each value of the parameter, a column for each state."""
+    """The true maxima over ``days``: a row for each value of the parameter, a column for each state."""
     solutions = [solve(model.replace(parameters={name: value}), DAYS) for value in values]
     return np.array([[solution(days, state).max() for state in states] for solution in solutions])
 

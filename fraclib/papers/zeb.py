@@ -38,7 +38,8 @@ def monotonicity(_: Model) -> Outcome:
     early, late = (float(f.subs(t, x)) for x in (0.5, 1))
     return (
         late >= early,
-        f"the f with f(0) = 0 and derivative (1 − t)² of order 1/2 has f(0.5) = {early:.3f} and f(1) = {late:.3f}",
+        "the f with f(0) = 0 and derivative (1 − t)² of order 1/2 "
+        f"has f(0.5) = {early:.3f} and f(1) = {late:.3f}",
     )
 
 
@@ -77,7 +78,7 @@ def quotient_transform(_: Model) -> Outcome:
         isn.append(
             (sum(i[j] * s[k - j] for j in range(k + 1)) - sum(isn[j] * n[k - j] for j in range(k))) / n[0]
         )
-    i_x, s_x, n_x = (sum(c * x**k for k, c in enumerate(series)) for series in (i, s, n))
+    i_x, s_x, n_x = (sp.Add(*(c * x**k for k, c in enumerate(series))) for series in (i, s, n))
     taylor = [(i_x * s_x / n_x).diff(x, k).subs(x, 0) / sp.factorial(k) for k in range(4)]
     wrong = [k for k in range(4) if sp.expand(isn[k] - taylor[k]) != 0]
     return (
@@ -97,7 +98,8 @@ def outlasts_one_series(model: Model) -> Outcome:
     digits = min(int(-np.log10(restarted)), 8)
     return (
         restarted < single,
-        f"at order 1 one series is out by a factor of {single:.0e}, and restarts give {digits} digits or more",
+        f"at order 1 one series is out by a factor of {single:.0e}, "
+        f"and restarts give {digits} digits or more",
     )
 
 
@@ -123,7 +125,8 @@ def continuous_in_order(model: Model) -> Outcome:
     far, near = _error(curves[1], curves[0]), _error(curves[2], curves[0])
     return (
         near < far / 5,
-        f"lowering the order from 0.85 by 0.01 moves the curves by {far:.1%}, and by 0.001 moves them by {near:.2%}",
+        f"lowering the order from 0.85 by 0.01 moves the curves by {far:.1%}, "
+        f"and by 0.001 moves them by {near:.2%}",
     )
 
 

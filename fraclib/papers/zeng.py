@@ -58,7 +58,8 @@ def long_rise(model: Model) -> Outcome:
     peaks = days[_solutions(model, "I", days).argmax(axis=1)]
     return (
         peaks.min() > 30,
-        f"I rises until day {peaks[0]:.0f} at order 1, and for at least {peaks.min():.0f} days at every order",
+        f"I rises until day {peaks[0]:.0f} at order 1, "
+        f"and for at least {peaks.min():.0f} days at every order",
     )
 
 

@@ -152,7 +152,7 @@ def _summary(points: list[Point]) -> str:
 
 
 def _plot(points: list[Point], grid: list[str]) -> Picture:
-    """Each recorded number against the first parameter of the grid, with a line for each setting of the others."""
+    """Each recorded number against the grid's first parameter, with a line for each value of the rest."""
     numbers = [
         {k: v for k, v in (point.results or {}).items() if isinstance(v, int | float) and k not in grid}
         for point in points

@@ -75,7 +75,9 @@ class Shanks(Curve):
             grid = np.union1d(grid, np.outer(zeros, [1 - 1e-9, 1 + 1e-9]))
             zeros = np.union1d(zeros, _sign_changes(lambda t, level=level: transform(t)[1][level], grid))  # type: ignore[misc]
         with np.errstate(invalid="ignore"):
-            far, near = (np.abs(transform(zeros * (1 + e))[0] - transform(zeros * (1 - e))[0]) for e in (1e-7, 1e-9))
+            far, near = (
+                np.abs(transform(zeros * (1 + e))[0] - transform(zeros * (1 - e))[0]) for e in (1e-7, 1e-9)
+            )
         poles = zeros[(near > 30 * far) & (near > 1e-6 * np.abs(transform(zeros * (1 + 1e-4))[0]))]
         return poles[np.diff(poles, prepend=0) > 1e-8 * poles]
 

@@ -68,12 +68,14 @@ class Generators:
         position = self._index.setdefault(base, len(self._index))
         return Laurent({int(exponent) << (_BITS * position): Fraction(sign)})
 
-    def lower(self, polynomial: Laurent) -> list[sp.Expr]:
-        """The monomials of ``polynomial`` as SymPy expressions."""
+    def lower(self, polynomial: Laurent, factor: sp.Expr) -> list[sp.Expr]:
+        """The monomials of ``polynomial`` times ``factor``. Mul is the main cost, so each has one call."""
         generators = list(self._index)
         return [
             sp.Mul(
-                sp.Rational(c.numerator, c.denominator), *(generators[i] ** e for i, e in _digits(monomial))
+                sp.Rational(c.numerator, c.denominator),
+                factor,
+                *(generators[i] ** e for i, e in _digits(monomial)),
             )
             for monomial, c in polynomial.monomials.items()
         ]

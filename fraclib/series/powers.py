@@ -36,11 +36,7 @@ class PowerAlgebra:
 
     def lower(self, y: PowerSum) -> sp.Expr:
         """A sum of powers as a SymPy expression in t."""
-        return sp.Add(*(part * t**exponent for exponent, c in y.items() for part in self.monomials(c)))
-
-    def monomials(self, coefficient: Any) -> list[sp.Expr]:
-        """The summands of a coefficient, as SymPy expressions."""
-        return [sp.Float(coefficient)]
+        return sp.Add(*(part for exponent, c in y.items() for part in self._summands(c, t**exponent)))
 
     def apply(self, function: sp.Lambda, y: PowerSum) -> PowerSum:
         """``function`` of a sum of powers, if that is again a finite sum of powers."""
@@ -66,6 +62,9 @@ class PowerAlgebra:
                 )
         return {_plus(e, order): c * self._gamma_ratio(e, order) for e, c in y.items()}
 
+    def _summands(self, coefficient: Any, power: sp.Expr) -> list[sp.Expr]:
+        return [sp.Float(coefficient) * power]
+
     def _coefficient(self, expr: sp.Expr) -> Any:
         return float(expr)
 
@@ -87,8 +86,8 @@ class ExactAlgebra(PowerAlgebra):
         super().__init__()
         self._generators = Generators(whole_sums)
 
-    def monomials(self, coefficient: Laurent) -> list[sp.Expr]:
-        return self._generators.lower(coefficient)
+    def _summands(self, coefficient: Laurent, power: sp.Expr) -> list[sp.Expr]:
+        return self._generators.lower(coefficient, power)
 
     def _coefficient(self, expr: sp.Expr) -> Laurent:
         return self._generators.lift(expr)

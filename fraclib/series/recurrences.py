@@ -129,7 +129,8 @@ class Expansion(Generic[E]):
             return self._algebra.apply(sp.Lambda(_X, body), start)
         except InputError as error:
             raise NoSeriesError(
-                f"there is no finite term, because it needs {as_text(body.xreplace({_X: u}))} at term 0, where "
+                "there is no finite term, "
+                f"because it needs {as_text(body.xreplace({_X: u}))} at term 0, where "
                 f'{error}. If a source made term 0 depend on t, recursion="modified" avoids that; '
                 "otherwise use solve"
             ) from None

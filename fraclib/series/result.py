@@ -120,7 +120,7 @@ class Series(Curve):
             exact = Recursion(self.model, self._scheme, algebra := ExactAlgebra(), ())
             terms = [
                 [
-                    {e: self.model.number(sp.Add(*algebra.monomials(c))) for e, c in y.items()}
+                    {e: self.model.number(algebra.lower({sp.S.Zero: c})) for e, c in y.items()}
                     for y in exact.terms(n)
                 ]
                 for n in range(self.terms)

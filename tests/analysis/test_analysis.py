@@ -38,7 +38,7 @@ def test_a_closed_model_gets_its_right_r0(sir, changes):
 
 
 def test_a_closed_model_whose_vital_rates_are_zero():
-    assert analyze(VITAL.replace(parameters={"mu": 0}), "I").R0 == pytest.approx(2 / 0.9)
+    assert pytest.approx(2 / 0.9) == analyze(VITAL.replace(parameters={"mu": 0}), "I").R0
 
 
 def test_equilibria_and_exchange_of_stability():
@@ -71,7 +71,7 @@ def test_the_angle_condition(order, stable):
 def test_new_infections_can_be_named():
     sis = Model({"I": "beta (1 - I) I - gamma I"}, {"I": 0.1}, {"beta": 2, "gamma": 0.5})
     assert "--new-infections" in analyze(sis, "I").notes[0]
-    assert analyze(sis, "I", new_infections={"I": "beta (1 - I) I"}).R0 == pytest.approx(4)
+    assert pytest.approx(4) == analyze(sis, "I", new_infections={"I": "beta (1 - I) I"}).R0
 
 
 @pytest.mark.parametrize(

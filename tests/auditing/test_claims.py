@@ -172,9 +172,9 @@ def test_warnings(paper):
 
 def test_json_has_the_promised_keys(paper):
     path = paper(
-        f'[[claim]]\nid = "x"\nwhere = "Table 2"\nkind = "value"\nt = 14\nprinted = "0.135"\n{NO_SPREAD}'.replace(
-            "; ", "\n"
-        )
+        (
+            f'[[claim]]\nid = "x"\nwhere = "Table 2"\nkind = "value"\nt = 14\nprinted = "0.135"\n{NO_SPREAD}'
+        ).replace("; ", "\n")
     )
     (claim,) = json.loads(fraclib.audit(path).to_json())["claims"]
     assert (

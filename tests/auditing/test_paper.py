@@ -3,7 +3,10 @@ import pytest
 import fraclib
 from fraclib import InputError
 
-TEXT = 'name = "Grippe à l\'école"\norder = 0.5\n[equations]\ny = "-µ·y²"\n[parameters]\nµ = 0.1\n[initial]\ny = 2\n'
+TEXT = (
+    'name = "Grippe à l\'école"\norder = 0.5\n[equations]\ny = '
+    '"-µ·y²"\n[parameters]\nµ = 0.1\n[initial]\ny = 2\n'
+)
 
 
 @pytest.mark.parametrize(
@@ -20,7 +23,8 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
 def test_greek_keys_need_no_quotes_and_strings_are_left_alone(tmp_path):
     path = tmp_path / "m.toml"
     path.write_text(
-        'name = "a, β = 1"\norder = 1\nequations = {y = "β₁ y"}\ninitial = {y = 1}\nparameters = {c = 1, β₁ = 2}',
+        'name = "a, β = 1"\norder = 1\nequations = {y = "β₁ '
+        'y"}\ninitial = {y = 1}\nparameters = {c = 1, β₁ = 2}',
         "utf-8",
     )
     model = fraclib.load(path)

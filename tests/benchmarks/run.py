@@ -166,7 +166,10 @@ def machine():
         else []
     )
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "sympy", "pycaputo"))
-    return f"{models[0] if models else platform.processor()}, {os.cpu_count()} cores, {platform.system()}; Python {platform.python_version()}, {packages}"
+    return (
+        f"{models[0] if models else platform.processor()}, {os.cpu_count()} cores, "
+        f"{platform.system()}; Python {platform.python_version()}, {packages}"
+    )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,10 @@ from playwright.sync_api import sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 EXECUTABLE = os.environ.get("FRACLIB_BROWSER") or next(filter(None, map(shutil.which, NAMES)), None)
-FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+FLAGS = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
+)
 
 
 @contextmanager
@@ -56,7 +59,8 @@ def running_notebook(browser, path):
             page.set_default_timeout(120_000)
             page.goto(f"{info['url']}lab/tree/{path.name}?token={info['token']}")
             page.wait_for_function(
-                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.connectionStatus == 'connected'"
+                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.connectionStatus "
+                "== 'connected'"
             )
             page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
             page.wait_for_selector(".jupyter-widgets svg[role=img]")
@@ -71,9 +75,11 @@ def press_and_wait(page, slider, key):
     page.locator(".noUi-handle").nth(slider).focus()
     page.evaluate(
         """() => { window.painted = new Promise((done) => {
-            const picture = document.querySelector('.jupyter-widgets svg[role=img]').closest('.widget-html-content');
+            const picture = document.querySelector('.jupyter-widgets svg[role=img]')
+                .closest('.widget-html-content');
             let start;
-            document.addEventListener('keydown', () => { start = performance.now() }, {once: true, capture: true});
+            document.addEventListener('keydown', () => { start = performance.now() },
+                {once: true, capture: true});
             new MutationObserver(() => requestAnimationFrame(() => done(performance.now() - start)))
                 .observe(picture, {childList: true});
             setTimeout(() => done(null), 60000);

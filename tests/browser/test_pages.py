@@ -34,7 +34,10 @@ def test_a_page_is_clean_and_fits_a_desktop_and_a_phone(browser, site, name):
         )
         assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
         assert page.locator("article .math:not(:has(mjx-container))").count() == 0
-        clipped = "[...document.querySelectorAll('article div.math')].filter(e => e.scrollWidth > e.clientWidth + 1).length"
+        clipped = (
+            "[...document.querySelectorAll('article div.math')].filter(e "
+            "=> e.scrollWidth > e.clientWidth + 1).length"
+        )
         assert page.evaluate(clipped) == 0
         page.set_viewport_size({"width": 375, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 375

@@ -32,7 +32,8 @@ def path(paper):
     words = json.dumps(WORDS)
     claim = "".join(f"{key} = {words}\n" for key in ("id", "where", "what", "note"))
     path = paper(
-        f'[labels]\nS = {words}\nbeta = {words}\n[[claim]]\n{claim}kind = "table"\nstate = "S"\nt = [1]\nprinted = ["5"]'
+        f"[labels]\nS = {words}\nbeta = {words}\n[[claim]]\n{claim}kind "
+        '= "table"\nstate = "S"\nt = [1]\nprinted = ["5"]'
     )
     path.write_text(
         "".join(f"{key} = {words}\n" for key in ("name", "citation", "time_unit")) + path.read_text()
