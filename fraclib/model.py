@@ -172,7 +172,11 @@ class Model:
         ]
         used = sp.Tuple(*self.equations.values()).free_symbols
         rows += [(as_latex(sp.Symbol(k)), v) for k, v in self.definitions.items() if sp.Symbol(k) in used]
-        return f"$${aligned((left, right.as_ordered_terms()) for left, right in rows)}$$"
+        gains_first = [
+            (left, sorted(f.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign()))
+            for left, f in rows
+        ]
+        return f"$${aligned(gains_first, last=self.states)}$$"
 
     # What follows turns the arguments into checked SymPy expressions.
 

@@ -97,7 +97,22 @@ class Audit:
         warnings = "".join(
             f"<p><strong>Warning.</strong> {cell_html(warning)}</p>" for warning in self.warnings
         )
-        return f'<div class="fraclib-audit">{self.table()._repr_html_()}{warnings}</div>'
+        # What differs is always in view. A long run of either other verdict is folded under its count.
+        folded = [
+            verdict
+            for verdict, count in self.tally.items()
+            if count > _UNFOLDED + 1 and verdict != Verdict.DIFFERS
+        ]
+        blocks = [self._rows([f for f in self.findings if f.verdict not in folded])]
+        for verdict in folded:
+            group = [finding for finding in self.findings if finding.verdict == verdict]
+            places = "; ".join(dict.fromkeys(finding.claim.where or finding.claim.id for finding in group))
+            summary = f"{_badge(Verdict(verdict)).html} {len(group)} claims: {cell_html(places)}"
+            blocks.append(f"<details><summary>{summary}</summary>{self._rows(group)}</details>")
+        return f'<div class="fraclib-audit">{"".join(blocks)}{warnings}</div>'
+
+    def _rows(self, findings: list[Finding]) -> str:
+        return replace(self, findings=tuple(findings)).table()._repr_html_() if findings else ""
 
 
 def anchor(finding: Finding) -> str:
@@ -131,10 +146,11 @@ def _lines(finding: Finding) -> Iterator[Line]:
         what = "values" if isinstance(items[0].place, str) else "powers of t"
         yield [f"{len(agreeing)} of {len(items)} {what} agree."]
     wrong = [item for item in items if item not in agreeing]
+    verb = "Stated" if finding.claim.kind in ("statement", "trend") else "Printed"
     if shared := len(wrong) > 1 and all(item.slip and item.slip == wrong[0].slip for item in wrong):
         yield ["Every difference is reproduced by ", *wrong[0].slip, "."]
     for item in items if len(items) == 1 else wrong:
-        if line := _describe(replace(item, slip=()) if shared else item, bool(typed)):
+        if line := _describe(replace(item, slip=()) if shared else item, verb, bool(typed)):
             yield line
     if finding.claim.note:
         yield [finding.claim.note]
@@ -148,9 +164,9 @@ def _as_typed(finding: Finding) -> Markup | None:
     return None
 
 
-def _describe(item: Comparison, quoted_above: bool) -> Line:
+def _describe(item: Comparison, verb: str, quoted_above: bool) -> Line:
     where = ["At ", item.place, ": "] if item.place not in ("", 1) else []
-    printed = [] if item.printed in ("", "?", None) else ["printed " if where else "Printed: ", item.printed]
+    printed = [] if item.printed in ("", "?", None) else ["printed " if where else f"{verb}: ", item.printed]
     if item.computed is None:
         return [*printed, "."] if printed else []
     size = [f"; {item.size}"] if item.size else []

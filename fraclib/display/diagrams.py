@@ -77,13 +77,13 @@ def _arrow(panel: Axes, edge: Edge, places: dict[str, Array], label: str, two_wa
     if source and target:
         start, end = places[source], places[target]
         (dx, dy), at = end - start, (start + end) / 2
-        if abs(dx) > _SPACING[0] or (two_way and dx < 0):  # arch over what lies between
+        if abs(dx) > 1.5 * _SPACING[0] or (two_way and dx < 0):  # arch over what lies between
             bend, at = -1.6 / dx, at + np.array([-0.8 * dy / dx, 0.83])
         elif dy:  # the label goes on the outer side of a slanting arrow
             across, up = "right" if dx * dy * at[1] > 0 else "left", "bottom" if at[1] > 0 else "top"
     elif source:
         start, end = places[source], places[source] - [0, 0.58]
-        at, up = end, "top"
+        at, up = end - [0, 0.04], "top"
     else:
         end = places[str(target)]
         start = at = end + np.array([-0.42, 0.55])

@@ -11,7 +11,7 @@ from html import escape
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from fraclib.display.sampling import broken_at, sample, vertical_range
+from fraclib.display.sampling import away_from, broken_at, sample, vertical_range
 from fraclib.display.style import COLOURS, state_label, time_label
 from fraclib.errors import ComputationError, InputError
 from fraclib.methods import Method
@@ -61,7 +61,7 @@ def frame(setting: Setting) -> list[str]:
         pieces[1] = pieces[1].replace("225px", "min(100%,280px)")
     for i, state in enumerate(model.states[:_MOST_PANELS]):
         y = broken_at(t, values[i], trust.poles[state])
-        low, high = vertical_range([true[i]], [y])
+        low, high = vertical_range([true[i]], [away_from(t, y, trust.poles[state])])
         start = _WIDTH * _FINE * (t_end if (horizon := trust.horizons[state]) is None else horizon) / t_end
         pieces += [
             *_axes(model, state, t_end, low, high),

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from fraclib.curves import Curve
 from fraclib.display.figures import Picture, axes
-from fraclib.display.sampling import broken_at, sample, vertical_range
+from fraclib.display.sampling import away_from, broken_at, sample, vertical_range
 from fraclib.display.style import COLOURS, LINES, NAMES, literal, state_label, time_label
 from fraclib.errors import InputError
 from fraclib.fitting.problem import predicted
@@ -57,6 +57,7 @@ def compare(
     states: Sequence[str] | None = None,
     beside: bool = False,
     titles: Mapping[str, str] | None = None,
+    numbered_from: int | None = None,
     trust: TrustHorizon | None = None,
     points: Mapping[str, tuple[Sequence[float], Sequence[float]]] | None = None,
 ) -> Picture:
@@ -73,6 +74,7 @@ def compare(
         states: The states to draw, one panel each. By default all, up to twelve.
         beside: Give each role a panel of its own, and each state a row.
         titles: Other names for the roles, such as ``{"rederived": "Shanks"}``.
+        numbered_from: Give each state a figure number, starting with this one.
         trust: Shade each panel beyond its trust horizon.
         points: Printed values to mark, as (times, values) by state.
     """
@@ -113,7 +115,9 @@ def compare(
                         markersize=5,
                     )
                 anchored = (role == "reference" or beside or reference is None) and not len(poles[state])
-                drawn.setdefault((state, "anchors" if anchored else "others"), []).append(y)
+                drawn.setdefault((state, "anchors" if anchored else "others"), []).append(
+                    away_from(t, y, poles[state])
+                )
 
     for i, panel in enumerate(panels):
         state = states[i // width]
@@ -125,8 +129,10 @@ def compare(
             panel.axvspan(horizon, t_end, color="0.5", alpha=0.14, linewidth=0)
         anchors = anchors or [np.nanquantile(y, [0.1, 0.9]) for y in others]
         panel.set(xlim=(0, t_end), ylim=vertical_range(anchors, others))
-        if beside and i < width:
-            panel.set_title(literal(titles[list(roles)[i]]), fontsize=10)
+        heading = [f"Figure {numbered_from + i // width}"] if numbered_from else []
+        if beside and (heading or i < width):
+            heading.append(titles[list(roles)[i % width]])
+        panel.set_title(literal(": ".join(heading)), fontsize=10)
         _label(panel, model, state if i % width == 0 else "")
 
     keys = [
@@ -192,7 +198,7 @@ def _legend(panel: Axes, keys: list[Line2D]) -> None:
         fit = int(
             panel.figure.bbox.width
             / panel.figure.dpi
-            / (0.55 + 0.068 * max(len(str(key.get_label())) for key in keys))
+            / (0.5 + 0.068 * np.mean([len(str(key.get_label())) for key in keys]))
         )
         columns = len(keys) if len(keys) <= 3 else max(fit, 1)
         panel.figure.legend(

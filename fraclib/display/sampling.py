@@ -24,6 +24,11 @@ def broken_at(t: Array, y: Array, poles: Array) -> Array:
     return np.where(np.isin(t, poles) | ~np.isfinite(y), np.nan, y)
 
 
+def away_from(t: Array, y: Array, poles: Array) -> Array:
+    """The values of ``y`` that are not on the flank of a pole, and so may set the vertical range."""
+    return y[(np.abs(t[:, None] - poles) > 0.06 * poles).all(axis=1)]
+
+
 def vertical_range(anchors: Sequence[Array], others: Sequence[Array]) -> tuple[float, float]:
     """All of ``anchors``, and as much of ``others`` as leaves the anchors readable."""
     low, high = min(float(y.min()) for y in anchors), max(float(y.max()) for y in anchors)

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
@@ -67,13 +67,20 @@ def _html_name(name: str) -> str:
     return html.escape(GREEK.get(stem, stem)) + (f"<sub>{html.escape(index)}</sub>" if index else "")
 
 
-def as_latex(expr: sp.Expr) -> str:
-    """``expr`` as LaTeX."""
-    spelled = {symbol: _latex_name(symbol.name) for symbol in expr.free_symbols}
-    return str(sp.latex(expr, symbol_names=spelled, min=-4, max=9))
+def as_latex(expr: sp.Expr, last: Sequence[str] = ()) -> str:
+    """``expr`` as LaTeX. In a product, rates come before capitals, and then t and the names in ``last``."""
+    late = ["t", *last]
+
+    def rank(symbol: sp.Symbol) -> tuple[int, bool, str]:
+        return late.index(symbol.name) if symbol.name in late else -1, symbol.name[0].isupper(), symbol.name
+
+    # SymPy orders factors by name, so each symbol is given one that sorts where it should.
+    ranked = {symbol: sp.Symbol(f"{i:05}") for i, symbol in enumerate(sorted(expr.free_symbols, key=rank))}
+    spelled = {ranked[symbol]: _latex_name(symbol.name) for symbol in ranked}
+    return str(sp.latex(expr.xreplace(ranked), symbol_names=spelled, min=-4, max=9))
 
 
-def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]], ending: str = "") -> str:
+def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]], ending: str = "", last: Sequence[str] = ()) -> str:
     """A LaTeX ``aligned`` block from (left side, summands), with long sums broken over lines."""
     lines = []
     for left, summands in rows:
@@ -81,7 +88,7 @@ def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]], ending: str = "") -> 
         for summand in summands:
             negative = summand.could_extract_minus_sign()
             positive = -summand if negative else summand
-            body = as_latex(positive)
+            body = as_latex(positive, last)
             if positive.is_Add:
                 body = rf"\left({body}\right)"
             width = printed_width(summand)

@@ -68,7 +68,7 @@ def recovered_unaffected(model: Model) -> Outcome:
     days = np.arange(1, DAYS + 1)
     high, low = (solve(model.replace(parameters={"mu_p": mu}), DAYS)(days, "R") for mu in SHEDDING[::2])
     share = np.abs(high - low).max() / high.max()
-    return share < 0.01, f"over the three values of μ_p, R changes by up to {share:.1%} of its largest value"
+    return share < 0.01, f"over the three values of μₚ, R changes by up to {share:.1%} of its largest value"
 
 
 def more_contact_more_cases(model: Model) -> Outcome:

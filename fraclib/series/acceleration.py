@@ -4,6 +4,7 @@ Both can have poles that the solution does not. They are reported, and never smo
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -25,7 +26,8 @@ def iterated_shanks(terms: Array) -> tuple[Array, list[Array]]:
     Passes go on until one value is left, or two, which are averaged. The differences are carried
     along, and never recovered by subtracting sums that share most of their digits.
     """
-    d, noise, denominators = terms, _ROUNDING * np.abs(terms), []
+    d, noise = terms, _ROUNDING * np.abs(terms)
+    denominators: list[Array] = []
     with np.errstate(all="ignore"):
         while len(d) >= 3:
             gaps = d[2:] - d[1:-1]
@@ -69,11 +71,14 @@ class Shanks(Curve):
         def transform(t: Array) -> tuple[Array, list[Array]]:
             return iterated_shanks(self._series.term_values(t)[:, i])
 
-        zeros = np.empty(0)
+        def denominators(level: int, t: Array) -> Array:
+            return transform(t)[1][level]
+
+        zeros: Array = np.empty(0)
         for level in range((self._series.terms - 1) // 2):
             # A zero often lies close beside a pole that an earlier pass made, so look on both sides of those.
             grid = np.union1d(grid, np.outer(zeros, [1 - 1e-9, 1 + 1e-9]))
-            zeros = np.union1d(zeros, _sign_changes(lambda t, level=level: transform(t)[1][level], grid))  # type: ignore[misc]
+            zeros = np.union1d(zeros, _sign_changes(partial(denominators, level), grid))
         with np.errstate(invalid="ignore"):
             far, near = (
                 np.abs(transform(zeros * (1 + e))[0] - transform(zeros * (1 - e))[0]) for e in (1e-7, 1e-9)

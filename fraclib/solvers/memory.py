@@ -32,7 +32,7 @@ class Memory:
         self._stretch = stretch
         self._steps: list[tuple[float, Array]] = []
         self._rates, self._weights = _exponentials(orders, t_end, 0)
-        self._integrals = np.zeros((len(orders), 0))
+        self._integrals: Array = np.zeros((len(orders), 0))
 
     def ahead(self, h: float) -> Array:
         """The contribution at the nodes of a next step of length ``h``, one row per state."""
