@@ -306,12 +306,9 @@ def _model(source: str, order: str | None, settings: Sequence[str]) -> Model:
     if order is not None and "=" in order:
         orders = _pairs("--order", [order])
     elif order is not None and "," in order:
-        if len(order.split(",")) != len(model.states) or "0" in order.split(","):
-            raise InputError(
-                f"--order: give one order, or one for each of {', '.join(model.states)}; "
-                "decimals take a point"
-            )
-        orders = dict(zip(model.states, order.split(","), strict=True))
+        orders = order.split(",")
+        if "0" in orders:
+            raise InputError(f"--order: {order} would be an order of 0; decimals take a point")
     model = model.replace(order=orders, parameters=_pairs("--set", settings))
     if model.assumed:
         _tell(f"assuming {model.assumptions}, which the paper does not give")

@@ -47,8 +47,12 @@ class Sheet:
         return found
 
     def time_column(self) -> str:
-        """The first column with a usual name for time, or else the first of all."""
-        return next((found for name in _TIME_NAMES if (found := self.find(name))), self.header[0])
+        """A column with a usual name for time, such as "Time (days)"; or else the first with a name."""
+        bare = {_key(re.sub(r"[(\[].*", "", column)): column for column in reversed(self.header) if column}
+        usual = (
+            ("date", *_TIME_NAMES) if "month" in bare else _TIME_NAMES
+        )  # beside a month, a day is no count
+        return next((bare[name] for name in usual if name in bare), next(filter(None, self.header)))
 
     def cells(self, column: str) -> list[tuple[int, str | None]]:
         """A column's cells with their line numbers. An empty cell is None."""
@@ -114,7 +118,7 @@ def read_sheet(path: Path) -> Sheet:
 
 def sheet_from(rows: Iterable[tuple[int, Sequence[object]]], delimiter: str = "") -> Sheet:
     """A sheet from numbered rows. The header is the last row of words before the first row of numbers."""
-    texts = [(line, cells) for line, row in rows if any(cells := [_text(cell) for cell in row])]
+    texts = [(line, cells) for line, row in rows if not _is_filler(cells := [_text(cell) for cell in row])]
     first = next((i for i, (_, cells) in enumerate(texts) if i and _is_data(cells, texts[i - 1][1])), None)
     if first is None or _is_data(texts[first - 1][1], []):
         raise InputError("no table was found; it needs a header row, and then rows with a time and a value")
@@ -132,6 +136,11 @@ def sheet_from(rows: Iterable[tuple[int, Sequence[object]]], delimiter: str = ""
             )
         body.append((line, [cells[i] if i < len(cells) else "" for i in used]))
     return Sheet([header[i] for i in used], body, delimiter)
+
+
+def _is_filler(cells: list[str]) -> bool:
+    """Whether a row is empty, a rule, or only units in brackets."""
+    return all(cell.casefold() in _EMPTY or re.fullmatch(r"-+|=+|[(\[]\D*[)\]]", cell) for cell in cells)
 
 
 def _is_data(cells: list[str], above: list[str]) -> bool:

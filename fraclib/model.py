@@ -35,7 +35,7 @@ class Model:
         equations: The right side for each state, in the order of the states.
         initial: The value of each state at t = 0: a number, or an expression in the parameters.
         parameters: Constants. ``"?"`` marks one that the source never gives.
-        order: A number, a parameter's name, or a mapping with one of these per state.
+        order: A number, a parameter's name, or a mapping or list with one of these per state.
         definitions: Abbreviations, which may use states, parameters and each other.
         assumed: Stand-ins for ``"?"`` parameters. Runs use them and say so; audits do not.
         labels: The meaning and unit of any name, for tables, plots and sliders.
@@ -77,23 +77,14 @@ class Model:
             elif key != "order":
                 new[key] = value
         if changes.get("order") is not None:
-            wanted = self._orders_from(changes["order"], new["parameters"])
-            for state, order in wanted.items():
-                old = self.order[state]
-                sharing = [other for other in self.states if self.order[other] == old]
-                if old.is_Symbol and order.is_number and all(wanted.get(other) == order for other in sharing):
-                    if (
-                        parse(
-                            self._respelled("parameters", changes.get("parameters", {})).get(old.name, order)
-                        )
-                        != order
-                    ):
-                        raise InputError(
-                            f"{old} is the order, and is given two different values; give only one"
-                        )
-                    new["parameters"][old.name] = order
-                else:
+            given = self._respelled("parameters", changes.get("parameters", {}))
+            for state, order in (wanted := self._orders_from(changes["order"], new["parameters"])).items():
+                if (name := self._order_parameter(state, wanted)) is None:
                     new["order"][state] = order
+                elif parse(given.get(name, order)) == order:
+                    new["parameters"][name] = order
+                else:
+                    raise InputError(f"{name} is the order, and is given two different values; give only one")
         for name in self.assumed:
             if not _is_unknown(new["parameters"][name]):
                 del new["assumed"][name]
@@ -252,7 +243,25 @@ class Model:
             "labels": labels,
         }
 
+    def _order_parameter(self, state: str, wanted: Mapping[str, sp.Expr]) -> str | None:
+        """The parameter that should take the state's new order, if any."""
+        old = self.order[state]
+        if not (old.is_Symbol and wanted[state].is_number):
+            return None
+        if all(wanted.get(other) == wanted[state] for other in self.states if self.order[other] == old):
+            return str(old.name)
+        if any(self.expand(expr).has(old) for expr in (*self.right_sides, *self.initial.values())):
+            raise InputError(
+                f"the order {old} is also used in the equations, so it cannot take unequal values; "
+                "give each state's order a name of its own"
+            )
+        return None
+
     def _orders_from(self, order: Any, parameters: Collection[str]) -> dict[str, sp.Expr]:
+        if isinstance(order, list | tuple | np.ndarray):
+            if len(order) != len(self.states):
+                raise InputError(f"order: give one order, or one for each of {', '.join(self.states)}")
+            order = dict(zip(self.states, order, strict=True))
         table = (
             self._respelled("order", order)
             if isinstance(order, Mapping)
@@ -302,6 +311,12 @@ class Model:
                 raise InputError(f"the order of {state} is {float(order):g}, but an order must lie in (0, 1]")
             with place(f"equations.{state}, at the initial values"):
                 substitute(right, self._values | start)
+
+
+def check_model(model: object) -> None:
+    """Refuse anything else where a model is expected, such as the name of its file."""
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Model, not {quoted(model)}; fraclib.load reads one from a file")
 
 
 def _is_unknown(value: object) -> bool:

@@ -45,7 +45,7 @@ class TrustHorizon(Tabular):
             [
                 state,
                 shown_time(t, f"{self.t_end:g} (the whole span)"),
-                shown_time(self.negative[state], "never"),
+                shown_time(self.negative[state], f"not by {self.t_end:g}"),
             ]
             for state, t in self.horizons.items()
         ]

@@ -31,6 +31,7 @@ def read(tmp_path, content):
         'day,cases\n1,"3.5"\n2,-\n3,"1,250.25"\n',
         "Outbreak, 1978,\n,,\n DAY , Cases ,\n\n1,3.5,\n2,,\n,,\n3,1250.25,\n",
         "# a comment\n,day,cases\n,1,3.5\n,2\n,3,1250.25",
+        CLEAN.replace("cases\n", "cases\n(days),[people]\n"),
         "day   cases\n1   3.5\n2\n3   1250.25\n",
     ],
 )
@@ -69,3 +70,17 @@ def test_workbook(tmp_path):
     book.save(tmp_path / "data.xlsx")
     found = read_sheet(tmp_path / "data.xlsx")
     assert (found.time_column(), found.digits("Cases")) == ("Date", ["1.234", "7"])
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        (",Time (days),I", "Time (days)"),
+        (",elapsed,I", "elapsed"),
+        ("day,month,date", "date"),
+        ("date,day,I", "day"),
+    ],
+)
+def test_the_time_column(tmp_path, header, expected):
+    (tmp_path / "data.csv").write_text(f"{header}\n0,2,5\n")
+    assert read_sheet(tmp_path / "data.csv").time_column() == expected

@@ -90,3 +90,18 @@ def test_names_of_python_and_numpy_are_harmless():
         fraclib.rk4(model, 1),
     ):
         assert result(1) == pytest.approx([float(sp.exp(-2))])
+
+
+def test_an_order_that_is_also_in_the_rates_cannot_be_split():
+    model = Model({"x": "-2^p x", "y": "-y"}, {"x": 1, "y": 1}, {"p": 0.9}, order="p")
+    assert model.replace(order=[0.5, 0.5]).parameters["p"] == sp.S.Half
+    with pytest.raises(InputError, match="also used in the equations"):
+        model.replace(order=[0.5, 0.6])
+
+
+@pytest.mark.parametrize(
+    "name", ["solve", "adomian", "gdtm", "multistep_gdtm", "rk4", "nsfd", "analyze", "pade"]
+)
+def test_a_file_name_is_not_a_model(name):
+    with pytest.raises(InputError, match="expected a"):
+        getattr(fraclib, name)("zeng", 1)

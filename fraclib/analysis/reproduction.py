@@ -180,12 +180,14 @@ def _all_susceptible(model: Model, infected: Sequence[str], movements: list[Flow
 
 
 def _formula(model: Model, gains: sp.Matrix, moves: sp.Matrix, value: float) -> sp.Expr | None:
-    """R0 in closed form, if new infections enter at most two states or the matrix has rank one."""
+    """R0 in closed form, if the matrix is triangular, has rank one, or has at most two rows."""
     rows = [i for i in range(gains.rows) if any(gains.row(i))]
     if gains.rows > _LARGEST_SYMBOLIC:
         return None
     matrix = (gains * moves.LUsolve(sp.eye(moves.rows))).extract(rows, rows)
-    candidates = [matrix.trace(), *matrix.diagonal()]
+    if len(rows) > 1 and (matrix.is_upper or matrix.is_lower):  # strains that do not give rise to each other
+        return sp.Max(*map(sp.factor_terms, matrix.diagonal()), evaluate=False)
+    candidates = [matrix.trace()]
     if len(rows) == 2:
         (a, b), (c, d) = matrix.tolist()
         candidates.append((a + d) / 2 + sp.sqrt(((a - d) / 2) ** 2 + b * c))

@@ -12,7 +12,7 @@ from fraclib.analysis.reproduction import NoAnswerError, reproduction
 from fraclib.errors import InputError, place
 from fraclib.language import names
 from fraclib.language.printing import as_text
-from fraclib.model import Model
+from fraclib.model import Model, check_model
 from fraclib.tables import Table, Tabular
 
 _MOST_EQUILIBRIA = 12
@@ -80,6 +80,7 @@ def analyze(
         new_infections: The rate of new infection into each infected state. By default it is every
             gain that involves an uninfected state and does not come out of an infected one.
     """
+    check_model(model)
     listed = infected.split(",") if isinstance(infected, str) else infected
     with place("infected"):
         sick = list(dict.fromkeys(names.resolve("state", name.strip(), model.states) for name in listed))

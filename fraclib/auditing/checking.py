@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 import sympy as sp
 
-from fraclib.auditing import formulas, values
+from fraclib.auditing import formulas, terms, values
 from fraclib.auditing.claims import Claim, as_stated
 from fraclib.auditing.findings import Finding, judged, undetermined
 from fraclib.auditing.paper import Paper
@@ -20,8 +20,8 @@ Check = Callable[[Model], tuple[bool | None, str]]
 """Tests a statement that data cannot express: whether it holds (None if open), and what was found."""
 
 _FORMULAS = {
-    "term": formulas.check_series,
-    "sum": formulas.check_series,
+    "term": terms.check_series,
+    "sum": terms.check_series,
     "polynomial": formulas.check_polynomial,
     "recursion": formulas.check_recursion,
     "formula": formulas.check_formula,
@@ -89,11 +89,23 @@ def _broken_totals(paper: Paper) -> Iterator[str]:
 
 
 def _negative_series(paper: Paper) -> Iterator[str]:
+    """About the method that the file names, or else the longest one in a claim, at that claim's values."""
+    if paper.names_method:
+        model, method = paper.model, paper.method
+    elif used := [(claim, each) for claim in paper.claims if (each := claim.approximation())]:
+        claim, method = max(used, key=lambda pair: pair[1].size)
+        model = claim.applied_to(paper.model)
+    else:
+        return
     try:
-        approximation = paper.method(paper.model, paper.t_end)
-        trust = trust_horizon(approximation, solve(paper.model, paper.t_end, rtol=1e-8))
+        approximation = method(model, paper.t_end)
+        trust = trust_horizon(approximation, solve(model, paper.t_end, rtol=1e-8))
     except (InputError, ComputationError) as error:
         yield f"The paper's method could not be tested for negative values: {error}."
         return
     if negative := [f"{state} at t = {t:.3g}" for state, t in trust.negative.items() if t is not None]:
-        yield f"The approximation ({approximation.method}) turns negative: {', '.join(negative)}."
+        orders = ", ".join(dict.fromkeys(f"{order:g}" for order in model.orders))
+        yield (
+            f"At order {orders}, the approximation ({approximation.method}) turns negative: "
+            f"{', '.join(negative)}."
+        )

@@ -5,7 +5,7 @@ to 60 digits, at points drawn from a fixed seed. Formulas that differ do not agr
 """
 
 import random
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 import numpy as np
 import sympy as sp
@@ -13,7 +13,7 @@ import sympy as sp
 from fraclib.auditing.claims import as_stated
 from fraclib.auditing.findings import Comparison, Verdict, never_given, size_of
 from fraclib.auditing.printed import Printed
-from fraclib.language.algebra import PRECISION, size, substitute
+from fraclib.language.algebra import PRECISION, build, size
 from fraclib.language.printing import as_text
 from fraclib.model import Array, Model
 from fraclib.structure import state_symbols
@@ -30,7 +30,7 @@ class Equality:
         self._typical = model  # with its assumed values, which serve only to give a difference a size
         self.model = model = as_stated(model)
         self.keep = keep
-        self._samples: dict[sp.Expr, Array] = {}
+        self._values: dict[sp.Expr, list[sp.Expr]] = {}
         self._orders = sp.Tuple(*model.order.values()).free_symbols
         self._constants = {
             s for s in map(sp.Symbol, model.definitions) if not model.expand(s).has(*state_symbols(model))
@@ -43,11 +43,8 @@ class Equality:
 
     def sample(self, expr: sp.Expr) -> Array:
         """``expr`` at the test points."""
-        if expr.is_Mul:  # the search for slips tries many products of the same few factors
-            return np.prod([self.sample(factor) for factor in expr.args], axis=0)
-        if expr not in self._samples:
-            self._samples[expr] = np.array([float(value) for value in self._precise(expr)])
-        return self._samples[expr]
+        factors = [self._precise(factor) for factor in sp.Mul.make_args(expr)]
+        return np.array(factors, dtype=float).prod(axis=0)
 
     def tolerance(self, printed: Printed) -> Array:
         """What the printed digits leave open at the test points."""
@@ -71,17 +68,25 @@ class Equality:
         return Comparison(Verdict.DIFFERS, *shown, place, self._size(left, right))
 
     def _precise(self, expr: sp.Expr) -> list[sp.Expr]:
-        expr = self.reduced(expr)
-        return [substitute(expr, self._point(expr, k)).evalf(PRECISION) for k in range(_POINTS)]
+        """``expr`` at the test points, to 60 digits. Subexpressions recur, so each is evaluated once."""
+        if expr not in self._values:
+            if expr.is_Symbol:
+                reduced = self.reduced(expr)
+                values = self._drawn(expr) if reduced == expr else self._precise(reduced)
+            elif expr.args:
+                values = [
+                    build(expr.func, *args) for args in zip(*map(self._precise, expr.args), strict=True)
+                ]
+            else:
+                values = [expr] * _POINTS
+            self._values[expr] = [value if value.is_Number else value.evalf(PRECISION) for value in values]
+        return self._values[expr]
 
-    def _point(self, expr: sp.Expr, k: int) -> Mapping[sp.Expr, sp.Expr]:
+    def _drawn(self, symbol: sp.Symbol) -> list[sp.Expr]:
         """Values near the model's own, which keeps roots and logarithms in their domains."""
-        point = {}
-        for symbol in expr.free_symbols:
-            own = self._typical.evaluate(symbol)
-            centre = own if own.is_number and own != 0 and symbol not in self._orders else 1
-            point[symbol] = centre * sp.Float(random.Random(f"{symbol} {k}").uniform(0.5, 0.99), PRECISION)
-        return point
+        own, source = self._typical.evaluate(symbol), random.Random(symbol.name)
+        centre = own if own.is_number and own != 0 and symbol not in self._orders else 1
+        return [centre * sp.Float(source.uniform(0.5, 0.99), PRECISION) for _ in range(_POINTS)]
 
     def _readable(self, expr: sp.Expr, decimal: bool = False) -> object:
         """``expr`` for a reader: in the paper's abbreviations if it is general, else with values put in."""
@@ -108,7 +113,8 @@ class Equality:
         if abs(left - right) <= 1e-30 * abs(right):
             return "they happen to agree at the paper's values"
         varied = sorted((printed - computed).free_symbols, key=str)
-        where = "the paper's values"
+        assumed = any(symbol.name in self._typical.assumed for symbol in varied)
+        where = "the given and assumed values" if assumed else "the paper's values"
         if set(varied) <= self._orders:
             where = ", ".join(f"{order} = {self._typical.number(order):g}" for order in varied)
         return size_of(float(left), float(right)) + (f" at {where}" if varied else "")

@@ -1,5 +1,6 @@
 """What checking one claim found."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -87,12 +88,6 @@ def never_given(parameters: Sequence[object]) -> str:
 
 def size_of(printed: float, computed: float) -> str:
     """The size of a difference, in words."""
-    difference = f"off by {printed - computed:+.3g}"
-    if not computed:
-        return difference
-    share = 100 * abs((printed - computed) / computed)
-    return (
-        f"{difference} ({share:.3g}%)"
-        if share < 999
-        else f"{difference} (a factor of {printed / computed:.3g})"
-    )
+    difference = f"off by {float(f'{printed - computed:.3g}'):+g}"
+    share = 100 * abs((printed - computed) / computed) if computed and printed else math.inf
+    return f"{difference} ({share:.3g}%)" if share < 999 else difference

@@ -32,6 +32,8 @@ class Paper:
     t_end: float
     rates: tuple[str, ...] | None
     path: Path
+    names_method: bool
+    """Whether the file gives the method itself, which is otherwise guessed from the claims."""
 
 
 def read_paper(path: Path) -> Paper:
@@ -53,7 +55,8 @@ def read_paper(path: Path) -> Paper:
         claims = _claims(document.get("claim", []))
         with place("explore"):
             method, t_end, rates = _exploration(document.get("explore", {}), model, claims)
-        return Paper(model, claims, str(document.get("citation", "")), method, t_end, rates, path)
+        named = bool(document.get("explore", {}).keys() & {"terms", "steps"})
+        return Paper(model, claims, str(document.get("citation", "")), method, t_end, rates, path, named)
 
 
 def _toml(text: str) -> dict[str, Any]:

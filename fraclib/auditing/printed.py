@@ -1,7 +1,7 @@
 """A printed expression, and how much its rounded decimals leave open."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import sympy as sp
@@ -16,10 +16,14 @@ from fraclib.model import Model
 
 @dataclass(frozen=True)
 class Printed:
-    """An expression in which each rounded decimal is still a symbol, mapped to its digits."""
+    """An expression in which each rounded decimal is still a symbol, mapped to its digits.
+
+    ``stated`` are the decimals that equal a parameter or an initial value of the model.
+    """
 
     rounded: sp.Expr
     decimals: dict[sp.Symbol, str]
+    stated: frozenset[sp.Symbol]
 
     @classmethod
     def read(cls, value: object, model: Model, extra: Collection[str] = ()) -> "Printed":
@@ -29,9 +33,16 @@ class Printed:
             expr, decimals = parse_rounded(as_written(value), declared, [*model.states, *model.definitions])
             orders = sp.Tuple(*(p.exp for p in expr.atoms(sp.Pow)), *expr.atoms(sp.gamma)).free_symbols
             expr = substitute(expr, {symbol: exact(decimals[symbol]) for symbol in orders & decimals.keys()})
-            printed = cls(expr, decimals)
+            given = {*model.parameters.values(), *model.initial.values()}
+            printed = cls(
+                expr, decimals, frozenset(s for s, digits in decimals.items() if exact(digits) in given)
+            )
             printed.value()  # an undefined value is reported here, with its place
             return printed
+
+    def part(self, rounded: sp.Expr) -> "Printed":
+        """Another expression in the same decimals, such as one coefficient."""
+        return replace(self, rounded=rounded)
 
     def value(self) -> sp.Expr:
         """The expression, with each decimal at its face value."""
@@ -44,11 +55,20 @@ class Printed:
         )
 
     def slack(self) -> list[sp.Expr]:
-        """What half a unit in the last place of each decimal does to the value."""
+        """What half a unit in the last place of each decimal does to the value.
+
+        A stated value inside a calculation, as 0.001 is in 0.001*900 - 0.1, was not rounded, and has none.
+        """
+        present = [symbol for symbol in self.decimals if self.rounded.has(symbol)]
+        alone = (
+            len(present) == 1
+            and abs(self.rounded.as_coeff_Mul()[0]) == 1
+            and present[0] in sp.Mul.make_args(self.rounded)
+        )
         return [
-            Printed(self.rounded.diff(symbol), self.decimals).value() * half_unit(digits)
-            for symbol, digits in self.decimals.items()
-            if self.rounded.has(symbol)
+            self.part(self.rounded.diff(symbol)).value() * half_unit(self.decimals[symbol])
+            for symbol in present
+            if alone or symbol not in self.stated
         ]
 
 

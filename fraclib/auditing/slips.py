@@ -21,6 +21,8 @@ from fraclib.structure import split
 Candidate = tuple[Sequence[Any], Array]
 """A description, as pieces of text and SymPy expressions, and the values that the slip gives."""
 
+Evaluate = Callable[[sp.Expr], Array]
+
 _MOST_PARTS = 60
 
 
@@ -40,27 +42,28 @@ def of_the_whole(computed: Array) -> Iterator[Candidate]:
         yield [f"a power of ten (a factor of {10.0**k:g})"], computed * 10.0**k
 
 
-def of_the_parts(
-    parts: Sequence[sp.Expr], evaluate: Callable[[sp.Expr], Array], extras: Sequence[sp.Symbol] = ()
-) -> Iterator[Candidate]:
-    """Slips in one summand, or the same lost gamma ratio in all. ``extras`` are factors to try adding."""
-    if len(parts) > _MOST_PARTS:
-        return
-    valued = [(part, value) for part in parts if (value := evaluate(part)).any()]
-    total = sum((value for _, value in valued), evaluate(sp.S.Zero))
+def of_the_parts(parts: Sequence[sp.Expr], evaluate: Evaluate) -> Iterator[Candidate]:
+    """The same lost gamma factors in every summand, or one summand dropped or with the wrong sign."""
+    valued, total = _valued(parts, evaluate)
     yield ["a lost gamma ratio"], sum((evaluate(_without_ratio(part)) for part, _ in valued), 0 * total)
     yield (
         ["a lost gamma factor in the denominator"],
-        sum((evaluate(_without_gammas(p)) for p, _ in valued), 0 * total),
+        sum((evaluate(_without_gammas(part)) for part, _ in valued), 0 * total),
     )
     for part, value in valued:
         yield ["a dropped term, ", part], total - value
         yield ["the wrong sign on ", part], total - 2 * value
+
+
+def of_the_factors(
+    parts: Sequence[sp.Expr], evaluate: Evaluate, extras: Sequence[sp.Symbol] = ()
+) -> Iterator[Candidate]:
+    """One factor of one summand lost or added. ``extras`` are the factors to try adding."""
+    valued, total = _valued(parts, evaluate)
     for part, value in valued:
         yield ["a lost gamma ratio in ", part], total - value + evaluate(_without_ratio(part))
         for k in (1, -1, 2, -2, 3, -3):
             yield [f"a power of ten (a factor of {10.0**k:g}) in ", part], total + value * (10.0**k - 1)
-        # Abbreviations come first, as they are what a hand calculation carries from line to line.
         for factor in sorted(sp.Mul.make_args(part), key=str):
             base = factor.as_base_exp()[0]
             if base.free_symbols and not base.has(t, sp.gamma):
@@ -69,12 +72,19 @@ def of_the_parts(
             yield ["an extra factor ", extra, " in ", part], total + value * (evaluate(extra) - 1)
 
 
-def decompositions(model: Model, expr: sp.Expr) -> Iterator[list[sp.Expr]]:
+def _valued(parts: Sequence[sp.Expr], evaluate: Evaluate) -> tuple[list[tuple[sp.Expr, Array]], Array]:
+    """The summands that are not zero, with their values and their total."""
+    valued = [(part, value) for part in parts if (value := evaluate(part)).any()]
+    return valued, sum((value for _, value in valued), evaluate(sp.S.Zero))
+
+
+def decompositions(model: Model, expr: sp.Expr) -> list[list[sp.Expr]]:
     """The summands of ``expr`` as it stands, and then with its abbreviations written out."""
-    yield list(sp.Add.make_args(expr))
-    if len(sp.Add.make_args(expr)) <= 8:
+    forms = [list(sp.Add.make_args(expr))]
+    if len(forms[0]) <= 8:
         written = model.expand(expr)
-        yield [c * shape for shape, c in split(written, written.free_symbols).items()]
+        forms.append([c * shape for shape, c in split(written, written.free_symbols).items()])
+    return [parts for parts in forms if len(parts) <= _MOST_PARTS]
 
 
 def of_the_method(model: Model, t_end: float, read: Callable[[Any], Array]) -> Iterator[Candidate]:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,7 +59,10 @@ def check_values(claim: Claim, model: Model, paper: Paper) -> Finding:
     states, times = [cell.state for cell in cells], np.array([cell.t for cell in cells])
     computed = _values(claim, model, paper, states, times)
     if claim.baseline:
-        computed /= _values(claim, model.replace(parameters=claim.baseline), paper, states, times)
+        with np.errstate(all="ignore"):
+            computed /= _values(claim, model.replace(parameters=claim.baseline), paper, states, times)
+    if not np.isfinite(computed).all():
+        raise ComputationError(f"it is infinite or undefined at t = {times[~np.isfinite(computed)][0]:g}")
     if claim.tolerance is not None:
         tolerance = np.full(len(cells), number("tolerance", claim.tolerance))
     elif claim.kind == "curve":
@@ -128,7 +130,11 @@ def check_trend(claim: Claim, model: Model, paper: Paper) -> Finding:
     test = _TRENDS[names.resolve("trend", claim.printed, _TRENDS)]
     times, curves = _curves(claim, model, paper)
     y = next((y for y in curves if not test(y)), curves[0])
-    turns = [i for i in sorted({y.argmin(), y.argmax()}) if 0 < i < len(y) - 1]
+    turns = [
+        i
+        for i in sorted({y.argmin(), y.argmax()})
+        if np.abs(y[i] - y[[0, -1]]).min() > 1e-8 * np.abs(y).max()
+    ]
     course = "".join(f", {y[i]:.6g} near t = {times[i]:.3g}" for i in turns)
     return judged(
         claim,
@@ -259,8 +265,9 @@ def _shared_slips(claim: Claim, model: Model, states: list[str], times: Array) -
             coefficient, exponent = part.as_coeff_exponent(time)
             return model.number(coefficient) * times ** model.number(exponent)
 
-        parts = slips.decompositions(model, series.sum(states[0]))
-        yield from chain.from_iterable(slips.of_the_parts(each, evaluate) for each in parts)
+        for parts in slips.decompositions(model, series.sum(states[0])):
+            yield from slips.of_the_parts(parts, evaluate)
+            yield from slips.of_the_factors(parts, evaluate)
 
 
 def _to_digits(value: float, tolerance: float) -> str:

@@ -18,7 +18,7 @@ from fraclib.fitting.observations import observations
 from fraclib.fitting.problem import Bounds, Problem
 from fraclib.fitting.result import Fit
 from fraclib.language import names
-from fraclib.model import Model
+from fraclib.model import Model, check_model
 
 _ORDER_BOUNDS = (0.1, 1.0)
 
@@ -42,15 +42,20 @@ def fit(
         free: Parameters, as a list or as ``"beta,gamma"``. ``"order"`` frees one order for all states.
         observe: The column that measures each state, or expression such as ``"I + R"``. By default,
             the columns that are named after states.
-        time: The column of times or dates. By default t, time, day or date, or else the first.
+        time: The column of times or dates. By default t, time, day, week or date, or else the first.
         bounds: (low, high) by name. By default a rate keeps its sign, and an order lies in [0.1, 1].
         start: The date of t = 0, if the times are dates. By default the first of them.
         progress: Count the solves on standard error.
     """
+    check_model(model)
     listed = [name.strip() for name in (free.split(",") if isinstance(free, str) else free)]
     if "order" in listed and "order" not in model.parameters:
         model, listed = _with_named_order(model, listed)
     with place("free"):
+        if states := [name for name in listed if name in model.states]:
+            raise InputError(
+                f"{states[0]} is a state; to fit its initial value, give that a parameter's name"
+            )
         chosen = list(dict.fromkeys(names.resolve("parameter", name, model.parameters) for name in listed))
         if not chosen:
             raise InputError("name at least one parameter")

@@ -36,6 +36,7 @@ class Observed:
     """One column of data, without its empty cells, and the quantity in the model that it measures."""
 
     column: str
+    time_column: str
     expression: sp.Expr
     t: Array
     values: Array
@@ -66,7 +67,7 @@ def observations(
             raise InputError(f"the column {column!r} has no values")
         if (bad := present & ~(times >= 0)).any():
             raise InputError(f"line {sheet.rows[bad.argmax()][0]}: the time is missing, or before t = 0")
-        found.append(Observed(column, expression, times[present], values[present]))
+        found.append(Observed(column, clock, expression, times[present], values[present]))
     return found, notes
 
 

@@ -160,9 +160,13 @@ def _correlated(names: np.ndarray, correlation: Array) -> Iterator[str]:
 def _first_guess(model: Model, name: str, low: float, high: float) -> float:
     """The model's value, or for a "?" parameter the middle of its bounds."""
     symbol = sp.Symbol(name)
-    if model.evaluate(symbol) == symbol and math.isfinite(high - low):
-        return (low + high) / 2
-    return model.number(symbol)
+    if model.evaluate(symbol) != symbol:
+        return model.number(symbol)
+    if not math.isfinite(high - low):
+        raise InputError(
+            f"{name} has no value to start from; give --set {name}=VALUE or --bounds {name}=LOW:HIGH"
+        )
+    return (low + high) / 2
 
 
 def predicted(model: Model, observed: Sequence[Observed], times: Array | None = None) -> list[Array]:

@@ -40,10 +40,8 @@ class Fit(Tabular):
         if self.p_value is None:
             return text
         verdict = "favour an order below 1" if self.p_value < 0.05 else "do not call for an order below 1"
-        return (
-            f"{text} These data {verdict} (F test, "
-            f"p {f'= {self.p_value:.2g}' if self.p_value > 1e-6 else '< 1e-6'})."
-        )
+        chance = f"{self.p_value:.2g}" if self.p_value > 1e-6 else "below 1e-6"
+        return f"{text} These data {verdict} (F test, p-value {chance})."
 
     def table(self) -> Table:
         """The estimates, with the sum of squares, the comparison and any warnings as the caption."""
@@ -51,7 +49,9 @@ class Fit(Tabular):
         rows = [(name, f"{value:.5g}", errors[name]) for name, value in self.estimates.items()]
         count = sum(len(column.t) for column in self.observed)
         words = [
-            f"Least squares on {count} values; the sum of squares is {self.sum_of_squares:.6g}.",
+            f"Least squares on {count} values, with the time from "
+            f"the column {self.observed[0].time_column!r}.",
+            f"The sum of squares is {self.sum_of_squares:.6g}.",
             self.comparison,
         ]
         return Table(
@@ -69,5 +69,9 @@ class Fit(Tabular):
                 for key in ("estimates", "standard_errors", "sum_of_squares", "warnings")
             }
 
-        extra = {"order_one": self.order_one and record(self.order_one), "p_value": self.p_value}
+        extra = {
+            "order_one": self.order_one and record(self.order_one),
+            "p_value": self.p_value,
+            "time_column": self.observed[0].time_column,
+        }
         return json.dumps({"format": 1, **record(self), **extra}, indent=2)

@@ -203,6 +203,8 @@ class _Parser:
             )
         if names.spelling(word) == "pi":
             return sp.pi
+        if word == "e":
+            raise InputError("unknown name 'e'; for the exponential, write exp(...)")
         if ways := names.readings(word, self.declared):
             raise InputError(f"unknown name {word!r}; for a product, write {'*'.join(ways[0])}")
         raise unknown("name", word, [*FUNCTIONS, *sorted(self.declared)])

@@ -73,8 +73,11 @@ def recovered_unaffected(model: Model) -> Outcome:
 
 def more_contact_more_cases(model: Model) -> Outcome:
     cases = _study(model, "beta_p", (0.005, 0.05, 0.5), "IA", 100)
-    found = ", ".join(f"{value:.0f}" for value in cases[:, 0])
-    return bool((np.diff(cases, axis=0) > 0).all()), f"I(100) is {found} for the three values"
+    found = " and ".join(
+        f"{state}(100) is {', '.join(f'{x:.0f}' for x in row)}"
+        for state, row in zip("IA", cases.T, strict=True)
+    )
+    return bool((np.diff(cases, axis=0) > 0).all()), f"for the three values, {found}"
 
 
 CHECKS = [

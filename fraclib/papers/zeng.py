@@ -59,7 +59,7 @@ def long_rise(model: Model) -> Outcome:
     return (
         peaks.min() > 30,
         f"I rises until day {peaks[0]:.0f} at order 1, "
-        f"and for at least {peaks.min():.0f} days at every order",
+        f"and for at least {peaks.min():.0f} days at each order tried",
     )
 
 

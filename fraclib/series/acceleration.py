@@ -105,7 +105,7 @@ def shanks(series: Series) -> Shanks:
     With an odd number of terms the passes end in one value; with an even number, in the mean of two.
     ``poles(t_end)`` on the result lists where it is infinite.
     """
-    return Shanks(series)
+    return Shanks(_checked(series))
 
 
 class Pade(Curve):
@@ -141,9 +141,15 @@ def pade(series: Series, denominator: int | None = None) -> Pade:
 
     ``denominator`` is the degree below the line; by default half the degree of the series.
     """
-    degree = series.terms - 1
+    degree = _checked(series).terms - 1
     below = degree // 2 if denominator is None else limits.count("denominator", denominator, degree, least=0)
     return Pade(series, degree - below, below)
+
+
+def _checked(series: Series) -> Series:
+    if not isinstance(series, Series):
+        raise InputError(f"expected a series from adomian or gdtm, not a {type(series).__name__}")
+    return series
 
 
 def _pade(c: Array, m: int, n: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from fraclib import limits
 from fraclib.errors import unknown
-from fraclib.model import Model
+from fraclib.model import Model, check_model
 from fraclib.series.powers import ExactAlgebra
 from fraclib.series.recurrences import Expansion
 from fraclib.series.result import Series, Symbolic
@@ -33,13 +33,14 @@ def adomian(
         recursion: ``"standard"`` puts the integrated source into term 0, ``"modified"`` into term 1.
         symbolic: What stays a symbol in the terms: nothing (False), ``"orders"``, a list of
             parameters, or all of them (True). Calling the series uses the model's values regardless.
-        exact: False gives the terms floating-point coefficients, which is far faster past ten terms.
+        exact: False gives the terms floating-point coefficients, which suits long series.
         abbreviate: Keep sums such as (γ + μ) whole, and name a coefficient of term 1 by the
             model's definition of it, if there is one, as papers do.
 
     Raises:
         InputError: If a term is not a finite sum of powers of t. The message says what to use instead.
     """
+    check_model(model)
     terms = limits.count("terms", terms, limits.TERMS)
     if recursion not in RECURSIONS:
         raise unknown("recursion", recursion, RECURSIONS)

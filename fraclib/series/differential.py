@@ -12,7 +12,7 @@ from fraclib import limits
 from fraclib.curves import Curve
 from fraclib.errors import NoSeriesError, SolverError
 from fraclib.language.algebra import t as time
-from fraclib.model import Array, Model
+from fraclib.model import Array, Model, check_model
 from fraclib.series.recurrences import Expansion
 from fraclib.series.result import Series, Symbolic
 from fraclib.structure import state_symbols
@@ -34,6 +34,7 @@ def gdtm(model: Model, degree: int = 10, *, symbolic: Symbolic = False, exact: b
 
 def single_order(model: Model) -> sp.Expr:
     """The order that all states share."""
+    check_model(model)
     orders = {model.evaluate(order) for order in model.order.values()}
     if len(orders) > 1:
         raise NoSeriesError(
@@ -70,6 +71,10 @@ def multistep_gdtm(model: Model, t_end: float, degree: int = 10, steps: int = 30
     t_end = limits.positive("t_end", t_end)
     degree = limits.count("degree", degree, 60)
     steps = limits.count("steps", steps, limits.STEPS)
+    single_order(model)
+    limits.count(
+        "steps × states × (degree + 1)", steps * len(model.states) * (degree + 1), 100 * limits.STEPS
+    )
     transforms = _compile(model, degree)
     h = t_end / steps
     powers = (h ** model.orders[0]) ** np.arange(degree + 1)

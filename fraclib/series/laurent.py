@@ -9,6 +9,9 @@ from fractions import Fraction
 
 import sympy as sp
 
+from fraclib import limits
+from fraclib.errors import InputError
+
 _BITS = 24
 _HALF = 1 << (_BITS - 1)
 
@@ -70,6 +73,11 @@ class Generators:
 
     def lower(self, polynomial: Laurent, factor: sp.Expr) -> list[sp.Expr]:
         """The monomials of ``polynomial`` times ``factor``. Mul is the main cost, so each has one call."""
+        bits = max(max(abs(c.numerator), c.denominator).bit_length() for c in polynomial.monomials.values())
+        if 0.302 * bits > limits.DIGITS:
+            raise InputError(
+                f"a coefficient is beyond the limit of {limits.DIGITS} digits; use exact=False (--numeric)"
+            )
         generators = list(self._index)
         return [
             sp.Mul(

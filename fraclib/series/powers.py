@@ -1,6 +1,5 @@
 """Sums of powers of t, with floating-point or exact coefficients."""
 
-import math
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -37,6 +36,10 @@ class PowerAlgebra:
     def lower(self, y: PowerSum) -> sp.Expr:
         """A sum of powers as a SymPy expression in t."""
         return sp.Add(*(part for exponent, c in y.items() for part in self._summands(c, t**exponent)))
+
+    def size(self, y: PowerSum) -> int:
+        """How many exact summands ``y`` has. Floating-point ones are cheap, and are not counted."""
+        return 0
 
     def apply(self, function: sp.Lambda, y: PowerSum) -> PowerSum:
         """``function`` of a sum of powers, if that is again a finite sum of powers."""
@@ -86,6 +89,9 @@ class ExactAlgebra(PowerAlgebra):
         super().__init__()
         self._generators = Generators(whole_sums)
 
+    def size(self, y: PowerSum) -> int:
+        return sum(map(len, y.values()))
+
     def _summands(self, coefficient: Laurent, power: sp.Expr) -> list[sp.Expr]:
         return self._generators.lower(coefficient, power)
 
@@ -96,7 +102,7 @@ class ExactAlgebra(PowerAlgebra):
         return self._generators.lift(sp.gamma(e + 1)) * self._generators.lift(1 / sp.gamma(e + order + 1))
 
     def _charge(self, left: PowerSum, right: PowerSum) -> None:
-        self._work += math.prod(sum(map(len, y.values())) for y in (left, right))
+        self._work += self.size(left) * self.size(right)
         if self._work > limits.EXACT_WORK:
             raise InputError(
                 f"exact terms this far out are beyond the limit of {limits.EXACT_WORK:,} products; "

@@ -1,7 +1,7 @@
 """A truncated series: its terms in SymPy, and its values in NumPy."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -60,11 +60,11 @@ class Series(Curve):
     def term(self, state: str, n: int) -> sp.Expr:
         """Term ``n`` of ``state``, counted from 0, as a SymPy expression in t."""
         n = limits.count("the index of a term", n, self.terms - 1, least=0)
-        return self._shown.algebra.lower(self._shown.terms(n)[self._index(state)])
+        return self._written([state], [n])[state][0]
 
     def sum(self, state: str) -> sp.Expr:
         """The sum of all the terms of ``state``, as a SymPy expression in t."""
-        return sp.Add(*(self.term(state, n) for n in range(self.terms)))
+        return sp.Add(*self._written([state], range(self.terms))[state])
 
     def term_values(self, t: ArrayLike) -> Array:
         """Every term at the times ``t``, with shape ``(terms, states)`` or ``(terms, states, len(t))``."""
@@ -78,24 +78,22 @@ class Series(Curve):
 
     def to_text(self) -> str:
         """Every term, one per line, in the notation of model files."""
-        lines = [
-            f"{s}_{n} = {as_text(self.term(s, n))}" for s in self.model.states for n in range(self.terms)
-        ]
-        return "\n".join(lines)
+        written = self._written(self.model.states, range(self.terms))
+        return "\n".join(f"{s}_{n} = {as_text(term)}" for s in written for n, term in enumerate(written[s]))
 
     def to_latex(self, terms: int | None = None) -> str:
         """The terms, or the first few, as a LaTeX ``aligned`` block."""
+        written = self._written(self.model.states, range(min(self.terms, terms or self.terms)))
         return aligned(
-            (f"{{{as_latex(sp.Symbol(state))}}}_{{{n}}}(t)", by_power(self.term(state, n)))
-            for state in self.model.states
-            for n in range(min(self.terms, terms or self.terms))
+            (f"{{{as_latex(sp.Symbol(state))}}}_{{{n}}}(t)", by_power(term))
+            for state in written
+            for n, term in enumerate(written[state])
         )
 
     def to_json(self) -> str:
         """Every term of every state, as JSON."""
-        terms = {
-            state: [as_text(self.term(state, n)) for n in range(self.terms)] for state in self.model.states
-        }
+        written = self._written(self.model.states, range(self.terms))
+        terms = {state: [as_text(term) for term in written[state]] for state in written}
         return json.dumps({"format": 1, "method": self.method, "terms": terms}, indent=2)
 
     def __repr__(self) -> str:
@@ -107,6 +105,22 @@ class Series(Curve):
     def _repr_markdown_(self) -> str:
         more = f" The first {_SHOWN} terms:" if self.terms > _SHOWN else ""
         return f"{cell_html(self.method)}.{more}\n\n$$\n{self.to_latex(_SHOWN)}\n$$"
+
+    def _written(self, states: Sequence[str], indices: Sequence[int]) -> dict[str, list[sp.Expr]]:
+        """Terms in SymPy. Their size is checked as they are found, since writing them is the slow part."""
+        rows, algebra, size = [self._index(state) for state in states], self._shown.algebra, 0
+        for n in indices:
+            size += sum(algebra.size(self._shown.terms(n)[row]) for row in rows)
+            if size > limits.SERIES_SUMMANDS:
+                raise InputError(
+                    f"by term {n} the exact terms are beyond the limit "
+                    f"of {limits.SERIES_SUMMANDS:,} summands; "
+                    "take fewer, or use exact=False (--numeric)"
+                )
+        return {
+            state: [algebra.lower(self._shown.terms(n)[row]) for n in indices]
+            for state, row in zip(states, rows, strict=True)
+        }
 
     def _at(self, t: Array) -> Array:
         return self.term_values(t).sum(axis=0)

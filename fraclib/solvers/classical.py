@@ -11,7 +11,7 @@ from fraclib.curves import Curve
 from fraclib.errors import InputError, SolverError
 from fraclib.language.algebra import t as time
 from fraclib.language.printing import as_text
-from fraclib.model import Array, Model
+from fraclib.model import Array, Model, check_model
 from fraclib.solvers.field import Field, numeric
 from fraclib.structure import split, state_symbols
 
@@ -99,6 +99,7 @@ def rk45(model: Model, t_end: float, rtol: float = 1e-3, atol: float = 1e-6) -> 
 
 
 def _ordinary(model: Model) -> Callable[[float, Array], Array]:
+    check_model(model)
     if (model.orders != 1).any():
         raise InputError("this scheme is for order 1 only; use model.replace(order=1), or solve")
     field = Field(model)

@@ -66,12 +66,8 @@ class Field:
         self._matrix = np.zeros(form.shape)
         for entry, value in zip(form.entries, form.coefficients(*self._values), strict=True):
             self._matrix[entry] = value
-        n = self._n = len(model.states)
-        chain = np.zeros((n, n, 1 + len(form.partials)))
-        chain[:, :, 0] = self._matrix[:, :n]
-        for column, (k, j) in enumerate(form.partials, 1):
-            chain[:, j, column] = self._matrix[:, k]
-        self._chain = chain.reshape(n * n, -1)
+        self._n = len(model.states)
+        self._diagonal = np.diag_indices(self._n)
 
     def __call__(self, t: Array, y: Array) -> Array:
         basis = np.empty((self._matrix.shape[1], y.shape[1]))
@@ -82,8 +78,8 @@ class Field:
 
     def jacobian(self, t: Array, y: Array) -> Array:
         """∂f_i/∂y_j, with shape (states, states, points)."""
-        slopes = np.empty((self._chain.shape[1], y.shape[1]))
-        slopes[0] = 1
-        for k, value in enumerate(self._form.slopes(t, *y, *self._values), 1):
-            slopes[k] = value
-        return self._chain.dot(slopes).reshape(self._n, self._n, -1)
+        slopes = np.zeros((self._matrix.shape[1], *y.shape))
+        slopes[self._diagonal] = 1
+        for entry, value in zip(self._form.partials, self._form.slopes(t, *y, *self._values), strict=True):
+            slopes[entry] = value
+        return self._matrix.dot(slopes.reshape(len(slopes), -1)).reshape(self._n, *y.shape)

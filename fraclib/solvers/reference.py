@@ -8,7 +8,7 @@ import numpy as np
 from fraclib import limits
 from fraclib.curves import Curve
 from fraclib.errors import InputError, SolverError
-from fraclib.model import Array, Model
+from fraclib.model import Array, Model, check_model
 from fraclib.solvers import collocation
 from fraclib.solvers.collocation import AT_LEFT, NODES, SIZE, TO_DENSE
 from fraclib.solvers.field import Field
@@ -53,6 +53,7 @@ def solve(model: Model, t_end: float, rtol: float = 1e-10, *, max_step: float | 
     Raises:
         SolverError: If the solution blows up or a step fails. It carries the time reached.
     """
+    check_model(model)
     t_end = limits.positive("t_end", t_end)
     if not 1e-13 <= limits.positive("rtol", rtol) <= 0.1:
         raise InputError(f"rtol must lie between 1e-13 and 0.1, not {rtol:g}")

@@ -87,3 +87,10 @@ def test_new_infections_can_be_named():
 def test_a_question_with_no_answer_says_so(model, infected, reason):
     result = analyze(model, infected)
     assert result.R0 is None and reason in " ".join(result.notes)
+
+
+def test_the_formula_for_two_strains_holds_whichever_dominates():
+    equations = {"S": "m - a S X - b S Y - m S", "X": "a S X - X", "Y": "b S Y - Y"}
+    model = Model(equations, {"S": 1, "X": 0.1, "Y": 0.1}, {"m": 0.1, "a": 3, "b": 2})
+    formula = analyze(model, "X,Y").R0_formula
+    assert (model.number(formula), model.replace(parameters={"b": 5}).number(formula)) == (3, 5)

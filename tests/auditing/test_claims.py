@@ -42,6 +42,12 @@ def slip(finding):
         (f'kind = "sum"; state = "R"; terms = 3; printed = "t^p/(7Γ(p+1)) + {R2}"', "confirmed"),
         (f'kind = "sum"; state = "R"; terms = 2; printed = "t^p/(7Γ(p+1)) + {R2}"', "differs"),
         ('kind = "polynomial"; expression = "I^2"; index = 2; printed = "2 I_0 I_2 + I_1^2"', "confirmed"),
+        ('kind = "term"; state = "S"; index = 1; printed = "-0.5*999/1000*t^p/Γ(p+1)"', "confirmed"),
+        ('kind = "term"; state = "S"; index = 1; printed = "-0.5*950/1000*t^p/Γ(p+1)"', "differs"),
+        ('kind = "term"; state = "S"; index = 1; printed = "-0.5 t^p/Γ(p+1)"', "confirmed"),
+        ('kind = "term"; state = "S"; index = 1; printed = "-beta S_0 I0/1000*t^p/Γ(p+1)"', "confirmed"),
+        ('kind = "term"; state = "R"; index = 1; order = "1/3"; printed = "0.160 t^0.3333"', "confirmed"),
+        ('kind = "term"; state = "R"; index = 1; order = "1/3"; printed = "0.160 t^0.3"', "differs"),
         ('kind = "polynomial"; expression = "I^2"; index = 2; printed = "I_2^2"', "differs"),
         ('kind = "recursion"; state = "R"; printed = "gamma I_n"', "confirmed"),
         ('kind = "recursion"; state = "S"; printed = "-beta S_n I_n/1000"', "differs"),
@@ -119,6 +125,8 @@ def test_a_difference_has_a_power_both_values_and_a_size(check):
         ("(999/1400 - 1/49)*t^(2p)/Gamma(2p+1)", "power of ten"),
         ("(999/14000 - 1/7)*t^(2p)/Gamma(2p+1)", "lost factor gamma"),
         ("(999/14000 - 1/49)*t^(2p)", "lost gamma factor"),
+        ("0.071 t^(2p)/Gamma(2p+1)", "dropped term"),
+        ("0", "dropped term"),
         ("0.0123 t^(2p)/Gamma(2p+1)", ""),
     ],
 )
@@ -165,9 +173,15 @@ def test_a_blow_up_leaves_the_claim_open(tmp_path):
 
 
 def test_warnings(paper):
-    assert "turns negative: S" in fraclib.audit(paper("[explore]\nt_end = 200")).warnings[0]
+    assert "turns negative: S" in fraclib.audit(paper("[explore]\nterms = 3\nt_end = 200")).warnings[0]
     assert "conserve I + R + S" in fraclib.audit(paper(order="{S = 0.9, I = 0.8, R = 0.9}")).warnings[0]
-    assert fraclib.audit(paper("[explore]\nt_end = 1")).warnings == ()
+    assert fraclib.audit(paper("[explore]\nterms = 3\nt_end = 1")).warnings == ()
+
+
+def test_a_warning_is_about_a_series_that_the_paper_uses(paper):
+    claim = f'[[claim]]; kind = "value"; {NO_SPREAD}; t = 14; printed = "-1.0"'.replace("; ", "\n")
+    assert fraclib.audit(paper(claim)).warnings == ()
+    assert fraclib.audit(paper(claim + "\nterms = 2")).warnings[0].endswith("turns negative: I at t = 7.")
 
 
 def test_json_has_the_promised_keys(paper):
@@ -209,3 +223,8 @@ def test_json_has_the_promised_keys(paper):
 def test_a_bad_claim_is_refused_with_its_place(check, claim, message):
     with pytest.raises(InputError, match=f"paper.toml: claim .*{message}"):
         check(claim)
+
+
+def test_a_lower_case_gamma_is_the_parameter_and_the_report_says_so(check):
+    finding = check('kind = "term"; state = "R"; index = 1; printed = "t^p/(7*gamma(p+1))"')
+    assert finding.verdict == "differs" and "the gamma function is Gamma" in finding.claim.note

@@ -145,3 +145,10 @@ def test_bad_arguments(sir):
         adomian(sir, 3).term("S", 3)
     with pytest.raises(fraclib.ComputationError, match="overflows"):
         adomian(sir, 100)(1e10)
+
+
+def test_exact_terms_too_long_to_read_are_refused_and_floats_are_not():
+    model = fraclib.load("zeng").replace(order=0.85)
+    with pytest.raises(InputError, match=r"limit.*--numeric"):
+        adomian(model, 25).to_text()
+    assert adomian(model, 25, exact=False).term("I", 24) != 0
