@@ -169,7 +169,7 @@ def _describe(item: Comparison, verb: str, quoted_above: bool) -> Line:
     printed = [] if item.printed in ("", "?", None) else ["printed " if where else f"{verb}: ", item.printed]
     if item.computed is None:
         return [*printed, "."] if printed else []
-    size = [f"; {item.size}"] if item.size else []
+    size = ["; ", Markup(item.size, formula_html(item.size))] if item.size else []
     slip = [" Reproduced by ", *item.slip, "."] if item.slip else []
     if not printed or (quoted_above and not where):
         return ["Computed: ", item.computed, *size, ".", *slip]

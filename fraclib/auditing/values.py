@@ -61,8 +61,7 @@ def check_values(claim: Claim, model: Model, paper: Paper) -> Finding:
     if claim.baseline:
         with np.errstate(all="ignore"):
             computed /= _values(claim, model.replace(parameters=claim.baseline), paper, states, times)
-    if not np.isfinite(computed).all():
-        raise ComputationError(f"it is infinite or undefined at t = {times[~np.isfinite(computed)][0]:g}")
+    _require_finite(computed, times)
     if claim.tolerance is not None:
         tolerance = np.full(len(cells), number("tolerance", claim.tolerance))
     elif claim.kind == "curve":
@@ -205,7 +204,14 @@ def _curves(claim: Claim, model: Model, paper: Paper) -> tuple[Array, Array]:
     times = number("t", claim.t) * np.linspace(0, 1, 601)
     states = [names.resolve("state", claim.state, model.states)] * len(times)
     models = [model.replace(order=order) for order in claim.orders] or [model]
-    return times, np.array([_values(claim, each, paper, states, times) for each in models])
+    curves = np.array([_values(claim, each, paper, states, times) for each in models])
+    _require_finite(np.abs(curves).max(axis=0), times)
+    return times, curves
+
+
+def _require_finite(values: Array, times: Array) -> None:
+    if not np.isfinite(values).all():
+        raise ComputationError(f"it is infinite or undefined at t = {times[~np.isfinite(values)][0]:g}")
 
 
 def _values(claim: Claim, model: Model, paper: Paper, states: list[str], times: Array) -> Array:

@@ -84,10 +84,9 @@ class Picture:
         image.quantize(128, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
         width = round(image.width * 96 / _DPI)
         return (
-            '<figure class="fraclib-figure" style="margin:0.5em 0"><div style="overflow-x:auto">'
-            f'<img alt="{html.escape(self.alt)}" width="{width}" '
-            f'style="max-width:100%;min-width:{round(0.6 * width)}px" '
-            f'src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}"></div>'
+            '<figure class="fraclib-figure" style="margin:0.5em 0">'
+            f'<img alt="{html.escape(self.alt)}" width="{width}" style="max-width:100%" '
+            f'src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}">'
             f"<figcaption>{cell_html(self.caption)}</figcaption></figure>"
         )
 

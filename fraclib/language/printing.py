@@ -98,7 +98,7 @@ def aligned(rows: Iterable[tuple[str, Iterable[sp.Expr]]], ending: str = "", las
             line += (" - " if negative else " + " if used else "") + body
             used += width
         lines.append((line if used else line + "0") + ending)
-    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + " \\\\[2pt]\n".join(lines) + "\n\\end{aligned}"
 
 
 def printed_width(expr: sp.Expr) -> float:

@@ -99,13 +99,14 @@ class _Stepper:
 
     def run(self, longest: float) -> Iterator[tuple[float, Array]]:
         """The end of each step, and the Legendre coefficients of the states on it."""
-        h, rejected = self.first_length(), False
+        h, rejected, crawling = self.first_length(), False, 0
         for _ in range(limits.SOLVER_STEPS):
             left = self.t_end - self.t
             h = min(h, longest)
             end = self.t_end if h * 1.05 >= left else self.t + min(h, left / 2)
             h = end - self.t
-            if h < max(2e-14 * self.t, _SHORTEST):
+            crawling = crawling + 1 if h < 1e-6 * self.t else 0  # a kink needs such steps, but not for long
+            if h < max(2e-14 * self.t, _SHORTEST) or crawling > 1000:
                 raise SolverError(self.diagnosis(), self.t)
             error, coefficients = self.attempt(h, end)
             factor = 0.85 * max(error, 1e-12) ** (-1 / (0.6 * SIZE))

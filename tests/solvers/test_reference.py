@@ -164,12 +164,13 @@ def test_shapes_follow_scipy(sir):
 
 
 @pytest.mark.parametrize(
-    ("right", "order", "t"), [("y^2", 1, 1), ("exp(y)", 1, np.exp(-1)), ("sqrt(3 - t)", 0.5, 3)]
+    ("right", "order", "t"),
+    [("y^2", 1, 1), ("exp(y)", 1, np.exp(-1)), ("sqrt(3 - t)", 0.5, 3), ("1/(2 - t)", 0.8, 2)],
 )
 def test_a_failure_raises_with_the_time_reached(right, order, t):
     with pytest.raises(SolverError) as failure:
         solve(scalar(right, 1, order), 5)
-    assert failure.value.t == close(t, 1e-6)
+    assert failure.value.t == close(t, 1e-4 if "/" in right else 1e-6)
 
 
 def test_a_fractional_blow_up_raises():
