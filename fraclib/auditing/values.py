@@ -1,21 +1,19 @@
 """Claims about the values of a curve: single values, tables, digitised points, axes and trends."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from fraclib.auditing import slips
+from fraclib.auditing.cells import cells_of
 from fraclib.auditing.claims import Claim, as_written, number
 from fraclib.auditing.findings import Comparison, Finding, Verdict, judged, never_given, size_of
 from fraclib.auditing.paper import Paper
 from fraclib.auditing.printed import Printed, printed_number
 from fraclib.curves import Curve
-from fraclib.data import read_sheet
 from fraclib.errors import ComputationError, InputError, place
 from fraclib.language import names
 from fraclib.language.algebra import t as time
@@ -44,14 +42,6 @@ class NeverGivenError(Exception):
     """The values depend on a parameter for which the text gives no value."""
 
 
-class Cell(NamedTuple):
-    """One printed value of one state at one time."""
-
-    state: str
-    t: float
-    printed: str
-
-
 def check_values(claim: Claim, model: Model, paper: Paper) -> Finding:
     """A ``value``, ``table`` or ``curve``, cell by cell."""
     cells = cells_of(claim, model, paper.path)
@@ -67,33 +57,24 @@ def check_values(claim: Claim, model: Model, paper: Paper) -> Finding:
     elif claim.kind == "curve":
         spans = {state: np.ptp(printed[np.array(states) == state]) for state in states}
         tolerance = np.maximum(tolerance, [_DIGITISING * spans[state] for state in states])
-    wrong = ~(np.abs(printed - computed) <= tolerance + _SOLVER_ERROR * np.abs(computed))
+    wrong = np.abs(printed - computed) > tolerance + _SOLVER_ERROR * np.abs(computed)
 
+    by_digits = claim.tolerance is None and claim.kind != "curve"
+    found = {
+        i: _own_slip(printed[i], computed[i], tolerance[i], by_digits) for i in np.flatnonzero(wrong).tolist()
+    }
+    if not all(found.values()) and (tolerance <= 0.05 * np.abs(printed).max()).all():
+        shared = slips.first_match(_shared_slips(claim, model, states, times), printed, tolerance)
+        found = {i: shared or own for i, own in found.items()}
     items = []
     for i, cell in enumerate(cells):
         where = "" if claim.kind == "value" else f"{cell.state}({cell.t:g})"
         item = Comparison(Verdict.CONFIRMED, cell.printed, _to_digits(computed[i], tolerance[i]), where)
-        if wrong[i]:
-            slip = (
-                slips.first_match(slips.of_the_whole(computed[[i]]), printed[[i]], tolerance[[i]])
-                if printed[i]
-                else ()
+        if i in found:
+            item = replace(
+                item, verdict=Verdict.DIFFERS, size=size_of(printed[i], computed[i]), slip=found[i]
             )
-            if (
-                claim.tolerance is None
-                and 0 < (computed[i] - printed[i]) * np.sign(computed[i]) < 2 * tolerance[i]
-            ):
-                slip = ["cutting off the last digit instead of rounding it"]
-            item = replace(item, verdict=Verdict.DIFFERS, size=size_of(printed[i], computed[i]), slip=slip)
         items.append(item)
-    if (
-        any(item.verdict == Verdict.DIFFERS and not item.slip for item in items)
-        and (tolerance <= 0.05 * np.abs(printed).max()).all()
-    ):
-        slip = slips.first_match(_shared_slips(claim, model, states, times), printed, tolerance)
-        items = [
-            replace(item, slip=slip) if slip and bad else item for item, bad in zip(items, wrong, strict=True)
-        ]
     return Finding(claim, float(computed[0]) if claim.kind == "value" else computed.tolist(), items)
 
 
@@ -140,63 +121,6 @@ def check_trend(claim: Claim, model: Model, paper: Paper) -> Finding:
         test(y),
         f"{claim.state} is {y[0]:.6g} at the start{course}, and {y[-1]:.6g} at t = {times[-1]:g}",
     )
-
-
-def cells_of(claim: Claim, model: Model, paper_path: Path) -> list[Cell]:
-    """The printed cells of a claim, whether they are inline or in a file."""
-    if claim.file:
-        with place(claim.file):
-            times, columns = _from_file(claim, model, attachment(claim, paper_path))
-    elif claim.t is None or claim.printed is None or (claim.state is None) != isinstance(claim.printed, dict):
-        raise InputError("give a file; or t, state and printed; or t and printed = {S = [...], I = [...]}")
-    elif claim.kind == "value":
-        times, columns = [claim.t], {str(claim.state): [claim.printed]}
-    else:
-        times, columns = claim.t, claim.printed if claim.state is None else {claim.state: claim.printed}
-    cells = []
-    for name, column in columns.items():
-        state = names.resolve("state", name, model.states)
-        if not isinstance(times, list) or not isinstance(column, list) or len(times) != len(column):
-            raise InputError(f"t and the printed values of {state} must be lists of the same length")
-        pairs = zip(times, column, strict=True)
-        cells += [
-            Cell(state, number("t", t), as_written(value))
-            for t, value in pairs
-            if value not in (None, "", UNKNOWN)
-        ]
-    if not cells:
-        raise InputError("there is no printed value to check")
-    return cells
-
-
-def attachment(claim: Claim, paper_path: Path) -> Path:
-    """The file of a claim. A paper from someone else must not be able to read the rest of the disk."""
-    folder = paper_path.resolve().parent
-    path = (folder / claim.file.replace("\\", "/").replace("\0", "")).resolve()
-    if not path.is_relative_to(folder):
-        raise InputError("the file must be in the paper's folder or below it")
-    return path
-
-
-def _from_file(
-    claim: Claim, model: Model, path: Path
-) -> tuple[list[str | None], dict[str, list[str | None]]]:
-    if claim.t is not None or claim.printed is not None:
-        raise InputError("give either a file, or t and printed, but not both")
-    sheet = read_sheet(path)
-    clock = sheet.time_column()
-    others = [column for column in sheet.header if column != clock]
-    if claim.state:
-        columns = {
-            claim.state: sheet.find(claim.state)
-            or (others[0] if len(others) == 1 else sheet.column(claim.state))
-        }
-    else:
-        by_column = {sheet.find(state): state for state in model.states}
-        columns = {
-            by_column.get(column) or names.resolve("state", column, model.states): column for column in others
-        }
-    return sheet.digits(clock), {state: sheet.digits(column) for state, column in columns.items()}
 
 
 def _curves(claim: Claim, model: Model, paper: Paper) -> tuple[Array, Array]:
@@ -250,6 +174,17 @@ def _curve(model: Model, method: Method | None, t_end: float) -> Curve:
 
 def _read(curve: Curve, states: list[str], times: Array) -> Array:
     return curve(times)[[curve.model.states.index(state) for state in states], np.arange(len(times))]
+
+
+def _own_slip(printed: float, computed: float, tolerance: float, by_digits: bool) -> Sequence[object]:
+    """A slip that explains one cell by itself."""
+    if by_digits and 0 < (computed - printed) * np.sign(computed) < 2 * tolerance:
+        return ["cutting off the last digit instead of rounding it"]
+    if not printed:
+        return ()
+    return slips.first_match(
+        slips.of_the_whole(np.array([computed])), np.array([printed]), np.array([tolerance])
+    )
 
 
 def _shared_slips(claim: Claim, model: Model, states: list[str], times: Array) -> Iterator[slips.Candidate]:

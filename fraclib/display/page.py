@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from fraclib.auditing.cells import cells_of
 from fraclib.auditing.claims import Claim
 from fraclib.auditing.paper import Paper
 from fraclib.auditing.printed import printed_number
 from fraclib.auditing.report import Audit
-from fraclib.auditing.values import cells_of
 from fraclib.display.plots import compare, curve
 from fraclib.errors import ComputationError, InputError
 from fraclib.solvers.reference import solve

@@ -24,6 +24,7 @@ from fraclib.trust import TrustHorizon
 
 Curves = Curve | Mapping[str, Curve] | None
 _PLAIN = {"printed": COLOURS[0], "rederived": COLOURS[1], "reference": "#222222"}
+_DOTS: dict[str, Any] = {"color": _PLAIN["printed"], "marker": "o", "markersize": 4, "linestyle": ""}
 _MOST_PANELS = 12
 
 
@@ -90,81 +91,48 @@ def compare(
     width = len(roles) if beside else 1
     panels = axes(len(states) * width, width if beside else 3)
 
-    drawn: dict[tuple[str, str], list[Array]] = {}
+    # The reference sets a state's vertical range; a curve that may run away only stretches it.
+    anchors: dict[str, list[Array]] = {state: [] for state in states}
+    others: dict[str, list[Array]] = {state: [] for state in states}
     for column, (role, curves) in enumerate(roles.items()):
         for label, each in curves.items():
             poles = each.poles(t_end)
             t, values = sample(each, t_end, 400, np.concatenate([poles[state] for state in states]))
-            style: dict[str, Any] = {
-                "color": colours.get(label, _PLAIN[role]),
-                "linestyle": LINES[role],
-                "linewidth": 1.9 if role == "printed" else 1.4,
-            }
             for row, state in enumerate(states):
-                panel = panels[row * width + column * beside]
                 y = broken_at(t, values[model.states.index(state)], poles[state])
-                panel.plot(t, y, gid=f"{role}|{label}|{state}", zorder=4 - column, **style)
-                for pole in poles[state]:
-                    panel.plot(
-                        pole,
-                        1,
-                        "v",
-                        color=style["color"],
-                        transform=panel.get_xaxis_transform(),
-                        clip_on=False,
-                        markersize=5,
-                    )
-                anchored = (role == "reference" or beside or reference is None) and not len(poles[state])
-                drawn.setdefault((state, "anchors" if anchored else "others"), []).append(
-                    away_from(t, y, poles[state])
+                line = _draw(
+                    panels[row * width + column * beside], t, y, poles[state], role, colours.get(label)
                 )
+                line.set(gid=f"{role}|{label}|{state}", zorder=4 - column)
+                steady = (role == "reference" or beside or reference is None) and not len(poles[state])
+                (anchors if steady else others)[state].append(away_from(t, y, poles[state]))
 
     for i, panel in enumerate(panels):
-        state = states[i // width]
-        anchors, others = drawn.get((state, "anchors"), []), drawn.get((state, "others"), [])
+        row, column = divmod(i, width)
+        state = states[row]
         if points and state in points:
-            panel.plot(*points[state], "o", color=_PLAIN["printed"], markersize=4, zorder=5, clip_on=False)
-            anchors = [*anchors, np.asarray(points[state][1], dtype=float)]
+            panel.plot(*points[state], zorder=5, clip_on=False, **_DOTS)
+            anchors[state].append(np.asarray(points[state][1], dtype=float))
         if trust and (horizon := trust.horizons[state]) is not None:
             panel.axvspan(horizon, t_end, color="0.5", alpha=0.14, linewidth=0)
-        anchors = anchors or [np.nanquantile(y, [0.1, 0.9]) for y in others]
-        panel.set(xlim=(0, t_end), ylim=vertical_range(anchors, others))
-        heading = [f"Figure {numbered_from + i // width}"] if numbered_from else []
-        if beside and (heading or i < width):
-            heading.append(titles[list(roles)[i % width]])
+        core = anchors[state] or [np.nanquantile(y, [0.1, 0.9]) for y in others[state]]
+        panel.set(xlim=(0, t_end), ylim=vertical_range(core, others[state]))
+        heading = [f"Figure {numbered_from + row}"] if numbered_from else []
+        if beside and (heading or row == 0):
+            heading.append(titles[list(roles)[column]])
         panel.set_title(literal(": ".join(heading)), fontsize=10)
-        _label(panel, model, state if i % width == 0 else "")
+        _label(panel, model, "" if column else state)
 
-    keys = [
-        Line2D([], [], color=colour, linewidth=3, label=literal(label)) for label, colour in colours.items()
-    ]
+    keys = [_key(label, color=colour, linewidth=3) for label, colour in colours.items()]
     if not beside and (len(roles) > 1 or not labels):
-        keys += [
-            Line2D(
-                [],
-                [],
-                color=_PLAIN[role] if "" in curves else "0.4",
-                linestyle=LINES[role],
-                label=literal(titles[role]),
+        for role, curves in roles.items():
+            keys.append(
+                _key(titles[role], color=_PLAIN[role] if "" in curves else "0.4", linestyle=LINES[role])
             )
-            for role, curves in roles.items()
-        ]
     if points:
-        keys.append(
-            Line2D(
-                [],
-                [],
-                color=_PLAIN["printed"],
-                marker="o",
-                markersize=4,
-                linestyle="",
-                label="printed values",
-            )
-        )
+        keys.append(_key("printed values", **_DOTS))
     if trust and trust.overall is not None:
-        keys.append(
-            Line2D([], [], color="0.88", linewidth=9, label=f"past the trust horizon ({trust.tolerance})")
-        )
+        keys.append(_key(f"past the trust horizon ({trust.tolerance})", color="0.88", linewidth=9))
     _legend(panels[0], keys)
     return Picture(panels[0], caption)
 
@@ -184,6 +152,20 @@ def fit_plot(fit: Fit, caption: str = "The data and the fitted model.") -> Pictu
         _label(panel, fit.model, as_text(column.expression))
     _legend(panels[0], list(panels[0].lines))
     return Picture(panels[0], caption)
+
+
+def _draw(panel: Axes, t: Array, y: Array, poles: Array, role: str, colour: str | None) -> Line2D:
+    """One line in its role's style, with a triangle above each pole."""
+    colour = colour or _PLAIN[role]
+    (line,) = panel.plot(t, y, LINES[role], color=colour, linewidth=1.9 if role == "printed" else 1.4)
+    top = panel.get_xaxis_transform()
+    for pole in poles:
+        panel.plot(pole, 1, "v", color=colour, transform=top, clip_on=False, markersize=5)
+    return line
+
+
+def _key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=literal(label), **style)
 
 
 def _label(panel: Axes, model: Model, state: str) -> None:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from fraclib import files, limits, papers
+from fraclib.auditing.cells import attachment
 from fraclib.auditing.paper import Paper
-from fraclib.auditing.values import attachment
 from fraclib.errors import InputError, optional, place, quoted, unknown
 from fraclib.language import names
 from fraclib.series.differential import single_order
