@@ -19,12 +19,12 @@ def blocks(language):
 
 
 @pytest.mark.parametrize(
-    "session", [s for block in blocks("console") for s in block.split("$ ")[1:]], ids=lambda s: s[8:45]
+    "example", [s for block in blocks("console") for s in block.split("$ ")[1:]], ids=lambda s: s[8:45]
 )
-def test_commands_print_what_is_shown(session, cli, tmp_path, monkeypatch):
+def test_commands_print_what_is_shown(example, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "book" / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    command, *shown = session.splitlines()
+    command, *shown = example.splitlines()
     program, *words = shlex.split(command)
     result = cli(*words)
     assert (program, result.exit_code) == ("fraclib", 1 if words[0] == "audit" else 0), result.stderr
