@@ -5,9 +5,10 @@ The public interface is what ``__all__`` lists here, in :mod:`fraclib.calculus` 
 """
 
 from fraclib import calculus
-from fraclib.analysis.summary import analyze
-from fraclib.errors import ComputationError, InputError, SolverError
-from fraclib.fitting.estimate import fit
+from fraclib.base import limits as limits  # users' copies of the book import it from here
+from fraclib.base.errors import ComputationError, InputError, SolverError
+from fraclib.base.sources import example
+from fraclib.base.version import __version__
 from fraclib.model import Model
 from fraclib.papers import audit, load
 from fraclib.series.acceleration import pade, shanks
@@ -15,10 +16,10 @@ from fraclib.series.adomian import adomian, adomian_polynomial
 from fraclib.series.differential import gdtm, multistep_gdtm
 from fraclib.solvers.classical import nsfd, rk4, rk45
 from fraclib.solvers.reference import solve
-from fraclib.sources import example
-from fraclib.special import mittag_leffler
-from fraclib.trust import trust_horizon
-from fraclib.version import __version__
+from fraclib.solvers.special import mittag_leffler
+from fraclib.tools.analysis.summary import analyze
+from fraclib.tools.fitting.estimate import fit
+from fraclib.tools.trust import trust_horizon
 
 __all__ = [
     "ComputationError",

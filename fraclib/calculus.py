@@ -10,11 +10,11 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from fraclib.errors import InputError
+from fraclib.base.errors import InputError
 from fraclib.language.algebra import build, t
 from fraclib.language.parser import parse
 from fraclib.language.printing import as_text
-from fraclib.structure import split
+from fraclib.model.structure import split
 
 __all__ = [
     "caputo",

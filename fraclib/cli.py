@@ -18,15 +18,16 @@ import click
 import numpy as np
 
 import fraclib
-from fraclib import files, papers
-from fraclib.auditing.claims import number
-from fraclib.errors import ComputationError, InputError, optional, place, quoted
+from fraclib import papers
+from fraclib.base import files
+from fraclib.base.errors import ComputationError, InputError, optional, place, quoted
+from fraclib.base.sources import notebook_path
 from fraclib.language import names
 from fraclib.language.parser import parse
+from fraclib.language.tables import cell_text
 from fraclib.model import Model
 from fraclib.runs.jobs import Template, execute, read_value
-from fraclib.sources import notebook_path
-from fraclib.tables import cell_text
+from fraclib.tools.auditing.claims import number
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

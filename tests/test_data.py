@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from fraclib import InputError
-from fraclib.data import read_sheet
+from fraclib.tools.data import read_sheet
 
 CLEAN = "day,cases\n1,3.5\n2,\n3,1250.25\n"
 

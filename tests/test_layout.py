@@ -12,8 +12,7 @@ import pytest
 import fraclib
 
 ROOT = Path(__file__).parent.parent
-LAYERS = """version errors limits files sources language tables data model curves structure calculus special
-solvers series methods trust auditing analysis fitting papers __init__ display runs cli __main__""".split()  # noqa: SIM905
+LAYERS = "base language model calculus solvers series tools papers __init__ display runs cli __main__".split()  # noqa: SIM905
 
 
 def test_imports_run_one_way():
@@ -23,6 +22,11 @@ def test_imports_run_one_way():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("fraclib"):
                 for target in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
                     assert LAYERS.index(target) <= LAYERS.index(layer), f"{path.name} imports {target}"
+
+
+def test_the_top_of_the_package_is_the_layers_and_nothing_else():
+    found = {path.relative_to(ROOT / "fraclib").parts[0] for path in (ROOT / "fraclib").rglob("*.py")}
+    assert {name.removesuffix(".py") for name in found} == set(LAYERS)
 
 
 def test_importing_loads_no_plotting_or_jupyter():

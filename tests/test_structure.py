@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 import fraclib
-from fraclib.structure import conserved_totals, flows
+from fraclib.model.structure import conserved_totals, flows
 
 
 @pytest.mark.parametrize("name", ["zeng", "zeb", "narimanirad", "joudha"])

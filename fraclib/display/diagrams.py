@@ -13,7 +13,7 @@ from fraclib.display.style import COLOURS, literal
 from fraclib.language import names
 from fraclib.language.printing import as_latex, as_text
 from fraclib.model import Array, Model
-from fraclib.structure import flows, state_symbols
+from fraclib.model.structure import flows, state_symbols
 
 Edge = tuple[str | None, str | None]
 _SPACING = np.array([1.8, 1.75])

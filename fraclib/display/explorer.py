@@ -7,17 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from fraclib import limits, papers
-from fraclib.auditing.claims import method_from
-from fraclib.curves import Curve
+from fraclib import papers
+from fraclib.base import limits
+from fraclib.base.errors import InputError, optional
 from fraclib.display.frames import Setting, failure, frame
 from fraclib.display.static import static_html
-from fraclib.errors import InputError, optional
 from fraclib.language import names
-from fraclib.methods import Method
+from fraclib.language.tables import cell_html
 from fraclib.model import Model
+from fraclib.model.curves import Curve
 from fraclib.solvers.reference import solve
-from fraclib.tables import cell_html
+from fraclib.tools.auditing.claims import method_from
+from fraclib.tools.methods import Method
 
 _MOST_RATES = 8
 _STEPS = (10, 30, 100, 150, 300, 600, 1500, 3000, 10000)

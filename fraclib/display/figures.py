@@ -13,11 +13,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from fraclib import files
+from fraclib.base import files
+from fraclib.base.errors import InputError, unknown
 from fraclib.display.style import COLOURS
-from fraclib.errors import InputError, unknown
+from fraclib.language.tables import cell_html
 from fraclib.model import Array
-from fraclib.tables import cell_html
 
 _DPI = 140
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")

@@ -11,14 +11,14 @@ from html import escape
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from fraclib.base.errors import ComputationError, InputError
 from fraclib.display.sampling import away_from, broken_at, sample, vertical_range
 from fraclib.display.style import COLOURS, state_label, time_label
-from fraclib.errors import ComputationError, InputError
-from fraclib.methods import Method
+from fraclib.language.tables import cell_html
 from fraclib.model import Array, Model
 from fraclib.solvers.reference import solve
-from fraclib.tables import cell_html
-from fraclib.trust import TrustHorizon, shown_time, trust_horizon
+from fraclib.tools.methods import Method
+from fraclib.tools.trust import TrustHorizon, shown_time, trust_horizon
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 58, 24, 210, 124
 _FINE = 4

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from fraclib.auditing.findings import Verdict
-from fraclib.auditing.report import Audit, anchor, explanation, heading
-from fraclib.curves import Curve
-from fraclib.errors import InputError, quoted
+from fraclib.base.errors import InputError, quoted
 from fraclib.language.printing import aligned
+from fraclib.language.tables import Markup, Table, cell_html, cell_text
+from fraclib.model.curves import Curve
 from fraclib.series.result import by_power
-from fraclib.tables import Markup, Table, cell_html, cell_text
-from fraclib.trust import trust_horizon
+from fraclib.tools.auditing.findings import Verdict
+from fraclib.tools.auditing.report import Audit, anchor, explanation, heading
+from fraclib.tools.trust import trust_horizon
 
 RESULTS = "fraclib_results"
 """The key, in an output's metadata, under which :func:`record` stores its values."""

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from fraclib.auditing.cells import cells_of
-from fraclib.auditing.claims import Claim
-from fraclib.auditing.paper import Paper
-from fraclib.auditing.printed import printed_number
-from fraclib.auditing.report import Audit
+from fraclib.base.errors import ComputationError, InputError
+from fraclib.base.version import __version__
 from fraclib.display.plots import compare, curve
-from fraclib.errors import ComputationError, InputError
+from fraclib.language.tables import Table, cell_html
 from fraclib.solvers.reference import solve
-from fraclib.tables import Table, cell_html
-from fraclib.trust import trust_horizon
-from fraclib.version import __version__
+from fraclib.tools.auditing.cells import cells_of
+from fraclib.tools.auditing.claims import Claim
+from fraclib.tools.auditing.paper import Paper
+from fraclib.tools.auditing.printed import printed_number
+from fraclib.tools.auditing.report import Audit
+from fraclib.tools.trust import trust_horizon
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 56em; margin: 2em auto; padding: 0 1em }

@@ -8,19 +8,19 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from fraclib.curves import Curve
+from fraclib.base.errors import InputError
 from fraclib.display.figures import Picture, axes
 from fraclib.display.sampling import away_from, broken_at, sample, vertical_range
 from fraclib.display.style import COLOURS, LINES, NAMES, literal, state_label, time_label
-from fraclib.errors import InputError
-from fraclib.fitting.problem import predicted
-from fraclib.fitting.result import Fit
 from fraclib.language import names
 from fraclib.language.algebra import t as time
 from fraclib.language.printing import as_text
 from fraclib.model import Array, Model
+from fraclib.model.curves import Curve
 from fraclib.solvers.field import numeric
-from fraclib.trust import TrustHorizon
+from fraclib.tools.fitting.problem import predicted
+from fraclib.tools.fitting.result import Fit
+from fraclib.tools.trust import TrustHorizon
 
 Curves = Curve | Mapping[str, Curve] | None
 _PLAIN = {"printed": COLOURS[0], "rederived": COLOURS[1], "reference": "#222222"}

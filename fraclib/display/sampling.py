@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fraclib.curves import Curve
 from fraclib.model import Array
+from fraclib.model.curves import Curve
 
 _REACH = 1.5
 """How many times its own range a plot extends beyond the reference to follow an approximation."""

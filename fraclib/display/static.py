@@ -5,9 +5,9 @@ import json
 from dataclasses import replace
 from importlib.resources import files
 
+from fraclib.base.errors import InputError
 from fraclib.display.frames import Setting, failure, frame
-from fraclib.errors import InputError
-from fraclib.tables import cell_html
+from fraclib.language.tables import cell_html
 
 _ORDERS = (0.5, 0.65, 0.75, 0.85, 0.95, 1.0)
 _SIZES = {"terms": (2, 3, 4, 5, 6, 8), "steps": (150, 300, 600, 1500, 3000)}

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from fraclib.language.tables import cell_text
 from fraclib.model import Model
-from fraclib.tables import cell_text
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which is safe for colour-blind readers."""

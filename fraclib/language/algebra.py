@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-from fraclib import limits
-from fraclib.errors import InputError
+from fraclib.base import limits
+from fraclib.base.errors import InputError
 
 t = sp.Symbol("t")
 PRECISION = 60

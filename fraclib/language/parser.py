@@ -17,8 +17,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-from fraclib import limits
-from fraclib.errors import InputError, quoted, unknown
+from fraclib.base import limits
+from fraclib.base.errors import InputError, quoted, unknown
 from fraclib.language import names
 from fraclib.language.algebra import build, substitute, t
 from fraclib.language.tokens import Token, tokenize

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from fraclib import limits
-from fraclib.errors import InputError
+from fraclib.base import limits
+from fraclib.base.errors import InputError
 from fraclib.language import names
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"

@@ -5,12 +5,12 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from fraclib.auditing.checking import Check, check_paper
-from fraclib.auditing.paper import Paper, read_paper
-from fraclib.auditing.report import Audit
-from fraclib.errors import InputError, quoted, unknown
+from fraclib.base.errors import InputError, quoted, unknown
+from fraclib.base.sources import example
 from fraclib.model import Model
-from fraclib.sources import example
+from fraclib.tools.auditing.checking import Check, check_paper
+from fraclib.tools.auditing.paper import Paper, read_paper
+from fraclib.tools.auditing.report import Audit
 
 Source = str | PathLike[str]
 _FOLDER = Path(__file__).parent

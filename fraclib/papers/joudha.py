@@ -7,7 +7,7 @@ from fraclib.model import Model
 from fraclib.papers.rules import F, Outcome, agree, function, laplace, sumudu
 from fraclib.series.adomian import adomian
 from fraclib.solvers.reference import solve
-from fraclib.trust import shown_time, trust_horizon
+from fraclib.tools.trust import shown_time, trust_horizon
 
 _F = function(F)
 

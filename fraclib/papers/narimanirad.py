@@ -11,7 +11,7 @@ from fraclib.papers.rules import Outcome
 from fraclib.series.acceleration import iterated_shanks, shanks
 from fraclib.series.adomian import adomian
 from fraclib.solvers.reference import solve
-from fraclib.trust import shown_time, trust_horizon
+from fraclib.tools.trust import shown_time, trust_horizon
 
 DAYS = 200
 SHEDDING = (0.04, 0.000398, 0.000004)

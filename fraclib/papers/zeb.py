@@ -6,11 +6,11 @@ import sympy as sp
 from fraclib import calculus
 from fraclib.calculus import t
 from fraclib.model import Array, Model
+from fraclib.model.structure import shapes, state_symbols
 from fraclib.papers.rules import A, F, Outcome, agree, function, weakly_singular
 from fraclib.series.differential import gdtm, multistep_gdtm
 from fraclib.solvers.classical import rk4
 from fraclib.solvers.reference import solve
-from fraclib.structure import shapes, state_symbols
 
 ORDERS = (1, 0.95, 0.85, 0.75, 0.65)
 DAYS = 30

@@ -7,7 +7,7 @@ from fraclib.model import Array, Model
 from fraclib.papers.rules import Outcome, agree
 from fraclib.series.adomian import adomian
 from fraclib.solvers.reference import solve
-from fraclib.trust import shown_time, trust_horizon
+from fraclib.tools.trust import shown_time, trust_horizon
 
 ORDERS = (1, 0.95, 0.85, 0.75, 0.65)
 PLOTTED_DAYS = 2

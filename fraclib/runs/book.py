@@ -6,9 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from fraclib import files
-from fraclib.errors import ComputationError, optional
-from fraclib.sources import ROOT
+from fraclib.base import files
+from fraclib.base.errors import ComputationError, optional
+from fraclib.base.sources import ROOT
 
 _MANIFEST = ".fraclib-book.json"
 _SOURCES = ("_config.yml", "_toc.yml", "book/**/*", "notebooks/**/*")

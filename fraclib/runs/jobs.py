@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fraclib import files, limits, papers
-from fraclib.auditing.cells import attachment
-from fraclib.auditing.paper import Paper
-from fraclib.errors import InputError, optional, place, quoted, unknown
+from fraclib import papers
+from fraclib.base import files, limits
+from fraclib.base.errors import InputError, optional, place, quoted, unknown
+from fraclib.base.version import __version__
 from fraclib.language import names
 from fraclib.series.differential import single_order
-from fraclib.version import __version__
+from fraclib.tools.auditing.cells import attachment
+from fraclib.tools.auditing.paper import Paper
 
 _NOTEBOOK_BYTES = 100_000_000
 

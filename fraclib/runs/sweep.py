@@ -14,13 +14,13 @@ from typing import Any
 
 from tqdm import tqdm
 
-from fraclib import files, limits
+from fraclib.base import files, limits
+from fraclib.base.errors import ComputationError, InputError, optional
 from fraclib.display.figures import Picture, axes
 from fraclib.display.notebook import RESULTS
 from fraclib.display.style import literal
-from fraclib.errors import ComputationError, InputError, optional
+from fraclib.language.tables import Table
 from fraclib.runs.jobs import Job, Template, digest, execute
-from fraclib.tables import Table
 
 _MOST_PANELS = 6
 

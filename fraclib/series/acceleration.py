@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 from numpy.polynomial import polynomial
 
-from fraclib import limits
-from fraclib.curves import Curve
-from fraclib.errors import InputError
+from fraclib.base import limits
+from fraclib.base.errors import InputError
 from fraclib.model import Array
+from fraclib.model.curves import Curve
 from fraclib.series.differential import single_order
 from fraclib.series.result import Series
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from fraclib import limits
-from fraclib.errors import unknown
+from fraclib.base import limits
+from fraclib.base.errors import unknown
 from fraclib.model import Model, check_model
 from fraclib.series.powers import ExactAlgebra
 from fraclib.series.recurrences import Expansion

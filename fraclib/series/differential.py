@@ -8,14 +8,14 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from fraclib import limits
-from fraclib.curves import Curve
-from fraclib.errors import NoSeriesError, SolverError
+from fraclib.base import limits
+from fraclib.base.errors import NoSeriesError, SolverError
 from fraclib.language.algebra import t as time
 from fraclib.model import Array, Model, check_model
+from fraclib.model.curves import Curve
+from fraclib.model.structure import state_symbols
 from fraclib.series.recurrences import Expansion
 from fraclib.series.result import Series, Symbolic
-from fraclib.structure import state_symbols
 
 
 def gdtm(model: Model, degree: int = 10, *, symbolic: Symbolic = False, exact: bool = True) -> Series:

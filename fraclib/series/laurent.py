@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import sympy as sp
 
-from fraclib import limits
-from fraclib.errors import InputError
+from fraclib.base import limits
+from fraclib.base.errors import InputError
 
 _BITS = 24
 _HALF = 1 << (_BITS - 1)

@@ -7,9 +7,9 @@ from typing import Any
 import sympy as sp
 from scipy import special
 
-from fraclib import limits
+from fraclib.base import limits
+from fraclib.base.errors import InputError, NoSeriesError
 from fraclib.calculus import powers
-from fraclib.errors import InputError, NoSeriesError
 from fraclib.language.algebra import substitute, t
 from fraclib.language.printing import as_text
 from fraclib.series.laurent import Generators, Laurent

@@ -9,7 +9,7 @@ from typing import Generic, Protocol, TypeVar
 
 import sympy as sp
 
-from fraclib.errors import InputError, NoSeriesError
+from fraclib.base.errors import InputError, NoSeriesError
 from fraclib.language.algebra import t
 from fraclib.language.printing import as_text
 

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import sympy as sp
 
+from fraclib.base.errors import InputError, NoSeriesError
 from fraclib.calculus import powers
-from fraclib.errors import InputError, NoSeriesError
 from fraclib.language.algebra import t
 from fraclib.language.printing import as_text
 from fraclib.model import Model
+from fraclib.model.structure import split, state_symbols
 from fraclib.series.powers import PowerAlgebra, PowerSum
 from fraclib.series.recurrences import Expansion
-from fraclib.structure import split, state_symbols
 
 
 class Recursion:

@@ -8,16 +8,16 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fraclib import limits
-from fraclib.curves import Curve
-from fraclib.errors import ComputationError, InputError, quoted
+from fraclib.base import limits
+from fraclib.base.errors import ComputationError, InputError, quoted
 from fraclib.language import names
 from fraclib.language.algebra import t as time
 from fraclib.language.printing import aligned, as_latex, as_text
+from fraclib.language.tables import cell_html
 from fraclib.model import Array, Model
+from fraclib.model.curves import Curve
 from fraclib.series.powers import ExactAlgebra, PowerAlgebra
 from fraclib.series.recursion import Recursion
-from fraclib.tables import cell_html
 
 Symbolic = bool | str | Collection[str]
 _SHOWN = 4

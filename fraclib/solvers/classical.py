@@ -6,14 +6,14 @@ import numpy as np
 import sympy as sp
 from scipy import integrate, interpolate
 
-from fraclib import limits
-from fraclib.curves import Curve
-from fraclib.errors import InputError, SolverError
+from fraclib.base import limits
+from fraclib.base.errors import InputError, SolverError
 from fraclib.language.algebra import t as time
 from fraclib.language.printing import as_text
 from fraclib.model import Array, Model, check_model
+from fraclib.model.curves import Curve
+from fraclib.model.structure import split, state_symbols
 from fraclib.solvers.field import Field, numeric
-from fraclib.structure import split, state_symbols
 
 
 class Interpolated(Curve):

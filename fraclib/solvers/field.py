@@ -10,7 +10,7 @@ from scipy import special
 
 from fraclib.language.algebra import t
 from fraclib.model import Array, Model
-from fraclib.structure import split
+from fraclib.model.structure import split
 
 _MODULES = [{"gamma": special.gamma, "polygamma": special.polygamma}, "numpy"]
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fraclib import limits
-from fraclib.curves import Curve
-from fraclib.errors import InputError, SolverError
+from fraclib.base import limits
+from fraclib.base.errors import InputError, SolverError
 from fraclib.model import Array, Model, check_model
+from fraclib.model.curves import Curve
 from fraclib.solvers import collocation
 from fraclib.solvers.collocation import AT_LEFT, NODES, SIZE, TO_DENSE
 from fraclib.solvers.field import Field

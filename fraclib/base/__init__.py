@@ -1,0 +1,1 @@
+"""What everything else stands on: errors, bounds on input, and files."""

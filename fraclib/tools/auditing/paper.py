@@ -1,0 +1,121 @@
+"""A paper is a model plus claims, in one TOML file."""
+
+import dataclasses
+import re
+import tomllib
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from fraclib.base import files, limits
+from fraclib.base.errors import InputError, place, quoted, unknown
+from fraclib.language import names
+from fraclib.model import Model
+from fraclib.tools.auditing.claims import Claim, method_from, number
+from fraclib.tools.methods import Method
+
+FORMAT = 1
+_MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
+_KEYS = [*_MODEL_KEYS, "format", "citation", "explore", "claim"]
+_EXPLORE_KEYS = ("t_end", "method", "terms", "steps", "degree", "recursion", "rates")
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A model, the claims made about it, and the method, span and rates with which to explore it."""
+
+    model: Model
+    claims: tuple[Claim, ...]
+    citation: str
+    method: Method
+    t_end: float
+    rates: tuple[str, ...] | None
+    path: Path
+    names_method: bool
+    """Whether the file gives the method itself, which is otherwise guessed from the claims."""
+
+
+def read_paper(path: Path) -> Paper:
+    """The paper in a TOML file."""
+    with place(path.name or str(path)):
+        document = _toml(files.decode(files.read_bytes(path, limits.MODEL_BYTES)))
+        if document.get("format", FORMAT) != FORMAT:
+            raise InputError(f"format {quoted(document['format'])} is not known to this fraclib; upgrade it")
+        for key in document:
+            if key not in _KEYS:
+                raise unknown("key", key, _KEYS)
+        for key in ("equations", "initial"):
+            if key not in document:
+                raise InputError(f"the table [{key}] is missing; it needs one line for each state")
+        if "order" not in document:  # more often a slip than an ordinary differential equation
+            raise InputError("order is missing; put a line such as order = 0.9 above the first [table]")
+        document.setdefault("name", path.stem)
+        model = Model(**{key: document[key] for key in _MODEL_KEYS if key in document})
+        claims = _claims(document.get("claim", []))
+        with place("explore"):
+            method, t_end, rates = _exploration(document.get("explore", {}), model, claims)
+        named = bool(document.get("explore", {}).keys() & {"terms", "steps"})
+        return Paper(model, claims, str(document.get("citation", "")), method, t_end, rates, path, named)
+
+
+def _toml(text: str) -> dict[str, Any]:
+    # TOML wants quotes around a key with a Greek letter or a subscript; people do not write them.
+    text = re.sub(
+        r"(?m)(^|[{,])([ \t]*)(\w{1,60})(?=[ \t]*=)",
+        lambda m: m[0] if m[3].isascii() or _inside_string(m) else f'{m[1]}{m[2]}"{m[3]}"',
+        text.replace("\u00a0", " "),
+    )
+    if re.search(r"(?m)^[ \t\[]*(?:[\w\"' -]{1,60}\.){60}", text):
+        raise InputError(f"keys are nested deeper than the limit of {limits.NESTING}")
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except RecursionError:
+        raise InputError("lists or tables are nested deeper than the limit") from None
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(
+            f'not valid TOML: {error}. Expressions and fractions need straight quotes, as in "1/7"'
+        ) from None
+
+
+def _inside_string(match: re.Match[str]) -> bool:
+    line = match.string[max(0, match.start() - 2000) : match.start() + 1].rpartition("\n")[2]
+    return bool(match[1]) and bool(line.count('"') % 2 or line.count("'") % 2)
+
+
+def _claims(tables: object) -> tuple[Claim, ...]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("each claim must start with [[claim]], in double brackets")
+    limits.count("the number of claims", len(tables), limits.CLAIMS, least=0)
+    claims: dict[str, Claim] = {}
+    for position, table in enumerate(tables, 1):
+        with place(f"claim {quoted(table.get('id', position))}"):
+            claim = Claim.from_table({"id": f"claim-{position}", **table})
+            if claims.setdefault(claim.id, claim) is not claim:
+                raise InputError("this id is used twice; give each claim its own")
+    return tuple(claims.values())
+
+
+def _exploration(
+    table: object, model: Model, claims: tuple[Claim, ...]
+) -> tuple[Method, float, tuple[str, ...] | None]:
+    """The ``[explore]`` table. What it leaves out is taken from the claims."""
+    if not isinstance(table, dict) or not isinstance(table.get("rates", []), list):
+        raise InputError("explore must be a table, and its rates a list of names")
+    for key in table:
+        names.resolve("key", key, _EXPLORE_KEYS)
+    if table.keys() - {"t_end", "rates"}:
+        keys = {key: table[key] for key in ("recursion", "degree") if key in table}
+        method = method_from(table.get("method", ""), table.get("terms"), table.get("steps"), **keys)
+    else:
+        claimed = [each for claim in claims if (each := claim.approximation())]
+        method = max(claimed, key=lambda m: m.size, default=Method())
+        method = dataclasses.replace(method, size=max(method.size, 3))
+    times = [t for claim in claims for t in (claim.t if isinstance(claim.t, list) else [claim.t])]
+    latest = max(
+        (float(t) for t in times if isinstance(t, int | Decimal) and 0 < float(t) < 1e300), default=10.0
+    )
+    t_end = limits.positive("t_end", number("t_end", table.get("t_end", latest)))
+    if "rates" not in table:
+        return method, t_end, None
+    return method, t_end, tuple(names.resolve("parameter", name, model.parameters) for name in table["rates"])

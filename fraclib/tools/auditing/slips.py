@@ -1,0 +1,124 @@
+"""The usual slips. Each is applied to the right answer, to see whether the printed one comes out.
+
+A match shows that a slip is enough to explain a difference. It does not show that it was made.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from fraclib.base.errors import ComputationError, InputError
+from fraclib.language.algebra import t
+from fraclib.model import Array, Model
+from fraclib.model.structure import split
+from fraclib.series.adomian import adomian
+from fraclib.series.differential import multistep_gdtm
+from fraclib.solvers.reference import solve
+
+Candidate = tuple[Sequence[Any], Array]
+"""A description, as pieces of text and SymPy expressions, and the values that the slip gives."""
+
+Evaluate = Callable[[sp.Expr], Array]
+
+_MOST_PARTS = 60
+
+
+def first_match(candidates: Iterable[Candidate], printed: Array, tolerance: Array) -> Sequence[Any]:
+    """The description of the first slip that gives ``printed`` at every point, or nothing."""
+    allowed = tolerance + 1e-11 * np.abs(printed)
+    with np.errstate(all="ignore"):
+        return next(
+            (words for words, values in candidates if (np.abs(values - printed) <= allowed).all()), ()
+        )
+
+
+def of_the_whole(computed: Array) -> Iterator[Candidate]:
+    """A sign, or a power of ten."""
+    yield ["the opposite sign"], -computed
+    for k in (1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6):
+        yield [f"a power of ten (a factor of {10.0**k:g})"], computed * 10.0**k
+
+
+def of_the_parts(parts: Sequence[sp.Expr], evaluate: Evaluate) -> Iterator[Candidate]:
+    """The same lost gamma factors in every summand, or one summand dropped or with the wrong sign."""
+    valued, total = _valued(parts, evaluate)
+    yield ["a lost gamma ratio"], sum((evaluate(_without_ratio(part)) for part, _ in valued), 0 * total)
+    yield (
+        ["a lost gamma factor in the denominator"],
+        sum((evaluate(_without_gammas(part)) for part, _ in valued), 0 * total),
+    )
+    for part, value in valued:
+        yield ["a dropped term, ", part], total - value
+        yield ["the wrong sign on ", part], total - 2 * value
+
+
+def of_the_factors(
+    parts: Sequence[sp.Expr], evaluate: Evaluate, extras: Sequence[sp.Symbol] = ()
+) -> Iterator[Candidate]:
+    """One factor of one summand lost or added. ``extras`` are the factors to try adding."""
+    valued, total = _valued(parts, evaluate)
+    for part, value in valued:
+        yield ["a lost gamma ratio in ", part], total - value + evaluate(_without_ratio(part))
+        for k in (1, -1, 2, -2, 3, -3):
+            yield [f"a power of ten (a factor of {10.0**k:g}) in ", part], total + value * (10.0**k - 1)
+        for factor in sorted(sp.Mul.make_args(part), key=str):
+            base = factor.as_base_exp()[0]
+            if base.free_symbols and not base.has(t, sp.gamma):
+                yield ["a lost factor ", base, " in ", part], total - value + evaluate(part / base)
+        for extra in extras:
+            yield ["an extra factor ", extra, " in ", part], total + value * (evaluate(extra) - 1)
+
+
+def _valued(parts: Sequence[sp.Expr], evaluate: Evaluate) -> tuple[list[tuple[sp.Expr, Array]], Array]:
+    """The summands that are not zero, with their values and their total."""
+    valued = [(part, value) for part in parts if (value := evaluate(part)).any()]
+    return valued, sum((value for _, value in valued), evaluate(sp.S.Zero))
+
+
+def decompositions(model: Model, expr: sp.Expr) -> list[list[sp.Expr]]:
+    """The summands of ``expr`` as it stands, and then with its abbreviations written out."""
+    forms = [list(sp.Add.make_args(expr))]
+    if len(forms[0]) <= 8:
+        written = model.expand(expr)
+        forms.append([c * shape for shape, c in split(written, written.free_symbols).items()])
+    return [parts for parts in forms if len(parts) <= _MOST_PARTS]
+
+
+def of_the_method(model: Model, t_end: float, read: Callable[[Any], Array]) -> Iterator[Candidate]:
+    """Other things than the Caputo solution that get reported as it. ``read`` takes values off a curve."""
+    attempts: list[tuple[str, Callable[[], Any]]] = []
+    if (model.orders < 1).any():
+        counts = {1, 2, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 2000, 3000}
+        counts |= {round(t_end / h) for h in (10, 5, 2, 1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)}
+        attempts += [
+            (f"a restart without memory on each of {n} steps", partial(multistep_gdtm, model, t_end, 10, n))
+            for n in sorted(counts)
+            if 1 < n <= 10_000
+        ]
+        attempts.append(("the solution at order 1", partial(solve, model.replace(order=1), t_end)))
+    attempts += [
+        (
+            f"the {n}-term series ({recursion} recursion) in place of the solution",
+            partial(adomian, model, n, recursion),
+        )
+        for n in range(2, 9)
+        for recursion in ("standard", "modified")
+    ]
+    for words, attempt in attempts:
+        try:
+            yield [words], read(attempt())
+        except (InputError, ComputationError):
+            continue  # this model has no such approximation, so it cannot be the slip
+
+
+def _without_gammas(part: sp.Expr) -> sp.Expr:
+    return sp.Mul(*(factor for factor in sp.Mul.make_args(part) if not factor.has(sp.gamma)))
+
+
+def _without_ratio(part: sp.Expr) -> sp.Expr:
+    """``part`` as if t^a/Γ(a+1) times t^b/Γ(b+1) were t^(a+b)/Γ(a+b+1)."""
+    exponent = part.as_coeff_exponent(t)[1]
+    return _without_gammas(part) / sp.gamma(exponent + 1)
