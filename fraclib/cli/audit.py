@@ -1,0 +1,32 @@
+"""The command audit."""
+
+import sys
+from pathlib import Path
+
+import click
+
+import fraclib
+from fraclib.base import files
+from fraclib.cli.options import check_target, format_option, tell
+
+
+@click.command()
+@click.argument("source", metavar="PAPER")
+@format_option("text", "json", "markdown", "html")
+@click.option("--out", type=Path, metavar="FILE", help="Write the report here, and not to standard output.")
+def audit(source: str, style: str, out: Path | None) -> None:
+    """Check every claim of a paper. The exit status is 1 if any differs."""
+    result = fraclib.audit(source)
+    if style == "html":
+        from fraclib.display.page import audit_page
+
+        report = audit_page(result)
+    else:
+        report = {"text": result.__repr__, "json": result.to_json, "markdown": result.to_markdown}[style]()
+    if out:
+        check_target(out, result.paper.path)
+        files.write_whole(out, report + "\n")
+        tell(result.summary)
+    else:
+        click.echo(report)
+    sys.exit(1 if result.tally["differs"] else 0)

@@ -1,0 +1,65 @@
+"""The command fit."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+import fraclib
+from fraclib.base.errors import InputError, place, quoted
+from fraclib.cli.options import chosen_model, format_option, model_options, pairs, plot_option, tell
+from fraclib.language.parser import parse
+
+
+@click.command()
+@model_options
+@click.argument("data", type=Path)
+@click.option(
+    "--free",
+    required=True,
+    metavar="NAME,NAME,...",
+    help="The parameters to estimate; 'order' frees the order.",
+)
+@click.option("--observe", multiple=True, metavar="STATE=COLUMN", help="What a column measures. Repeatable.")
+@click.option("--time", metavar="COLUMN", help="The column of times or dates.")
+@click.option("--start", metavar="DATE", help="The date of t = 0. By default the first.")
+@click.option("--bounds", multiple=True, metavar="NAME=LOW:HIGH", help="Bound a parameter. Repeatable.")
+@plot_option
+@format_option("text", "json")
+def fit(
+    source: str,
+    order: str | None,
+    settings: Sequence[str],
+    data: Path,
+    free: str,
+    observe: Sequence[str],
+    time: str | None,
+    start: str | None,
+    bounds: Sequence[str],
+    plot: Path | None,
+    style: str,
+) -> None:
+    """Estimate rates and orders from a CSV or xlsx file."""
+    model, columns = chosen_model(source, order, settings), pairs("--observe", observe)
+    ranges = {name: _range(text) for name, text in pairs("--bounds", bounds).items()}
+    result = fraclib.fit(model, data, free, columns, time, bounds=ranges, start=start, progress=True)
+    click.echo(result.to_json() if style == "json" else result)
+    for warning in result.warnings if style == "json" else ():
+        tell(f"warning: {warning}")
+    if plot:
+        from fraclib.display import fit_plot
+
+        fit_plot(result).save(plot)
+
+
+def _range(text: str) -> tuple[float, float]:
+    low, colon, high = text.partition(":")
+    with place("--bounds"):
+        ends = [
+            default if end.strip() in ("", "inf", "-inf") else parse(end)
+            for end, default in ((low, -math.inf), (high, math.inf))
+        ]
+        if not colon or not all(getattr(end, "is_number", True) for end in ends):
+            raise InputError(f"expected LOW:HIGH, not {quoted(text)}")
+    return float(ends[0]), float(ends[1])

@@ -1,0 +1,78 @@
+"""The options and messages that several commands share."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+import fraclib
+from fraclib.base.errors import InputError, quoted
+from fraclib.language.tables import cell_text
+from fraclib.model import Model
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+plot_option = click.option("--plot", type=Path, metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")
+
+
+def model_options(command: Command) -> Command:
+    """MODEL, --order and --set."""
+    click.option(
+        "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter. Repeatable."
+    )(command)
+    click.option("--order", metavar="ORDER", help="One order, or one per state: 0.9,0.8 or S=0.9,I=0.8.")(
+        command
+    )
+    return click.argument("source", metavar="MODEL")(command)
+
+
+def format_option(*choices: str) -> Callable[[Command], Command]:
+    """--format, whose default is the first of ``choices``."""
+    return click.option(
+        "--format", "style", type=click.Choice(choices), default=choices[0], show_default=True
+    )
+
+
+def tell(message: str) -> None:
+    """Write one line to standard error."""
+    click.echo(cell_text(message), err=True)
+
+
+def chosen_model(source: str, order: str | None, settings: Sequence[str]) -> Model:
+    """The model that :func:`model_options` describe."""
+    model = fraclib.load(source)
+    orders: Any = order
+    if order is not None and "=" in order:
+        orders = pairs("--order", [order])
+    elif order is not None and "," in order:
+        orders = order.split(",")
+        if "0" in orders:
+            raise InputError(f"--order: {order} would be an order of 0; decimals take a point")
+    model = model.replace(order=orders, parameters=pairs("--set", settings))
+    if model.assumed:
+        tell(f"assuming {model.assumptions}, which the paper does not give")
+    return model
+
+
+def pairs(option: str, texts: Iterable[str], split: bool = True) -> dict[str, str]:
+    """NAME=VALUE texts as a dictionary. With ``split``, one text may hold several, between commas."""
+    items = [item for text in texts for item in (re.split(r",(?=[^,=]*=)", text) if split else [text])]
+    if bad := [item for item in items if not all(part.strip() for part in item.partition("="))]:
+        raise InputError(f"{option}: expected NAME=VALUE, not {quoted(bad[0])}")
+    return once(
+        option, [(name.strip(), value.strip()) for name, _, value in (item.partition("=") for item in items)]
+    )
+
+
+def once(option: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """``pairs`` as a dictionary, if no name is repeated."""
+    if twice := [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]:
+        raise InputError(f"{option}: {twice[0]} is given twice")
+    return dict(pairs)
+
+
+def check_target(out: Path, source: Path) -> None:
+    if out.is_dir() or (out.exists() and out.samefile(source)):
+        raise InputError(f"--out: {out} is a folder or is the input itself; name another file")

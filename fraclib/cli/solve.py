@@ -1,0 +1,79 @@
+"""The commands solve and series."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+import numpy as np
+
+import fraclib
+from fraclib import papers
+from fraclib.base.errors import InputError, place
+from fraclib.cli.options import chosen_model, format_option, model_options, pairs, plot_option
+from fraclib.language import names
+from fraclib.tools.auditing.claims import number
+
+
+@click.command()
+@model_options
+@click.option("--to", metavar="T", help="The last time. By default the last of --at.")
+@click.option("--at", metavar="T,T,...", help="The times to print. By default 101, evenly spaced.")
+@click.option("--rtol", type=float, default=1e-10, show_default=True, help="The relative error allowed.")
+@plot_option
+def solve(
+    source: str,
+    order: str | None,
+    settings: Sequence[str],
+    to: str | None,
+    at: str | None,
+    rtol: float,
+    plot: Path | None,
+) -> None:
+    """Print the true solution as CSV: t, then the states."""
+    model = chosen_model(source, order, settings)
+    if to is None and at is None:
+        raise InputError("give the last time, as in --to 30")
+    with place("--at"):
+        listed = [] if at is None else [number("a time", text) for text in at.split(",")]
+    with place("--to"):
+        t_end = max(listed) if to is None else number("the last time", to)
+    solution = fraclib.solve(model, t_end, rtol)
+    table = solution.table(listed or np.arange(101) * t_end / 100)
+    if plot:
+        from fraclib.display import compare
+
+        compare(solution.method, t_end, reference=solution).save(plot)
+    click.echo(table.to_csv(), nl=False)
+
+
+@click.command()
+@model_options
+@click.option("--terms", type=int, default=3, show_default=True, help="How many, starting with term 0.")
+@click.option(
+    "--recursion", type=click.Choice(["standard", "modified"]), help="By default the file's, or standard."
+)
+@click.option(
+    "--symbolic", is_flag=True, help="Keep every parameter a symbol. A named order is one unless it is set."
+)
+@click.option("--numeric", is_flag=True, help="Give floating-point coefficients, which is faster.")
+@format_option("text", "latex", "json")
+def series(
+    source: str,
+    order: str | None,
+    settings: Sequence[str],
+    terms: int,
+    recursion: str | None,
+    symbolic: bool,
+    numeric: bool,
+    style: str,
+) -> None:
+    """Print the terms of the Adomian series."""
+    paper, model = papers.read(source), chosen_model(source, order, settings)
+    orders = {str(name) for value in model.order.values() for name in value.free_symbols}
+    wanted = set(model.parameters) if symbolic else set() if numeric else orders
+    fixed = {names.find(name, model.parameters) for name in pairs("--set", settings)} | (
+        orders if order else set()
+    )
+    recursion = recursion or paper.method.recursion
+    result = fraclib.adomian(model, terms, recursion, symbolic=wanted - fixed, exact=not numeric)
+    click.echo({"text": result.to_text, "latex": result.to_latex, "json": result.to_json}[style]())
