@@ -127,3 +127,19 @@ def test_a_report_never_replaces_its_paper(cli, paper):
     before = path.read_bytes()
     assert cli("audit", path, "--out", path).exit_code == 2
     assert path.read_bytes() == before
+
+
+def test_a_report_never_replaces_a_file_that_a_claim_names(cli, paper, tmp_path):
+    table, link = tmp_path / "table.csv", tmp_path / "link.html"
+    table.write_text("t,S\n0,999\n")
+    link.hardlink_to(table)
+    for out in (table, link):
+        result = cli("audit", paper('[[claim]]\nkind = "table"\nfile = "table.csv"'), "--out", out)
+        assert result.exit_code == 2 and "is an input" in result.stderr
+    assert table.read_text() == "t,S\n0,999\n"
+
+
+def test_a_plot_never_replaces_its_model(cli, paper, tmp_path):
+    path = paper().rename(tmp_path / "model.svg")
+    assert cli("solve", path, "--to", 1, "--plot", path).exit_code == 2
+    assert fraclib.load(path).states == ("S", "I", "R")

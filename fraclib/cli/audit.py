@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 import fraclib
+from fraclib import papers
 from fraclib.base import files
 from fraclib.cli.options import check_target, format_option, tell
 
@@ -16,6 +17,7 @@ from fraclib.cli.options import check_target, format_option, tell
 @click.option("--out", type=Path, metavar="FILE", help="Write the report here, and not to standard output.")
 def audit(source: str, style: str, out: Path | None) -> None:
     """Check every claim of a paper. The exit status is 1 if any differs."""
+    check_target("--out", out, papers.read(source).files)
     result = fraclib.audit(source)
     if style == "html":
         from fraclib.display.page import audit_page
@@ -24,7 +26,6 @@ def audit(source: str, style: str, out: Path | None) -> None:
     else:
         report = {"text": result.__repr__, "json": result.to_json, "markdown": result.to_markdown}[style]()
     if out:
-        check_target(out, result.paper.path)
         files.write_whole(out, report + "\n")
         tell(result.summary)
     else:

@@ -73,6 +73,11 @@ def once(option: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
     return dict(pairs)
 
 
-def check_target(out: Path, source: Path) -> None:
-    if out.is_dir() or (out.exists() and out.samefile(source)):
-        raise InputError(f"--out: {out} is a folder or is the input itself; name another file")
+def check_target(option: str, out: Path | None, inputs: Iterable[Path]) -> None:
+    """Refuse to write to a folder, or over one of ``inputs`` by any name."""
+    if out is None or not out.exists():
+        return
+    if out.is_dir():
+        raise InputError(f"{option}: {out} is a folder; name a file")
+    if any(path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(f"{option}: {out} is an input of this command; name another file")

@@ -27,7 +27,7 @@ def run(notebook: str, given: Sequence[tuple[str, str]], out: Path) -> None:
     """Execute a bundled notebook, or one at a path, with other parameters."""
     path = notebook_path(notebook)
     job = Template(path).job(_parameters(given))
-    check_target(out, path)
+    check_target("--out", out, [path])
     executed, error = execute(job)
     kept = out.with_suffix(".failed.ipynb") if error else out
     files.write_whole(kept, executed)

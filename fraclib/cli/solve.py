@@ -9,7 +9,7 @@ import numpy as np
 import fraclib
 from fraclib import papers
 from fraclib.base.errors import InputError, place
-from fraclib.cli.options import chosen_model, format_option, model_options, pairs, plot_option
+from fraclib.cli.options import check_target, chosen_model, format_option, model_options, pairs, plot_option
 from fraclib.language import names
 from fraclib.tools.auditing.claims import number
 
@@ -31,6 +31,7 @@ def solve(
 ) -> None:
     """Print the true solution as CSV: t, then the states."""
     model = chosen_model(source, order, settings)
+    check_target("--plot", plot, [papers.locate(source)])
     if to is None and at is None:
         raise InputError("give the last time, as in --to 30")
     with place("--at"):

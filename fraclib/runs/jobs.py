@@ -16,7 +16,6 @@ from fraclib.base.errors import InputError, optional, place, quoted, unknown
 from fraclib.base.version import __version__
 from fraclib.language import names
 from fraclib.series.differential import single_order
-from fraclib.tools.auditing.cells import attachment
 from fraclib.tools.auditing.paper import Paper
 
 _NOTEBOOK_BYTES = 100_000_000
@@ -191,7 +190,7 @@ def _check(values: Mapping[str, Any], defaults: Mapping[str, Any], paper: Paper 
 
 def _inputs(paper: Paper) -> dict[str, bytes]:
     folder = paper.path.resolve().parent
-    paths = [paper.path.resolve(), *(attachment(claim, paper.path) for claim in paper.claims if claim.file)]
+    paths = [path.resolve() for path in paper.files]
     with place(paper.path.name):
         return {
             path.relative_to(folder).as_posix(): files.read_bytes(path, limits.DATA_BYTES) for path in paths

@@ -12,6 +12,7 @@ from fraclib.base import files, limits
 from fraclib.base.errors import InputError, place, quoted, unknown
 from fraclib.language import names
 from fraclib.model import Model
+from fraclib.tools.auditing.cells import attachment
 from fraclib.tools.auditing.claims import Claim, method_from, number
 from fraclib.tools.methods import Method
 
@@ -34,6 +35,12 @@ class Paper:
     path: Path
     names_method: bool
     """Whether the file gives the method itself, which is otherwise guessed from the claims."""
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that an audit reads: the paper's own, and then those that its claims name."""
+        with place(self.path.name):
+            return [self.path, *(attachment(claim, self.path) for claim in self.claims if claim.file)]
 
 
 def read_paper(path: Path) -> Paper:
