@@ -23,6 +23,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/file-format
+      - file: book/data-files
       - file: book/command-line
       - file: book/api
       - file: book/limits
