@@ -11,7 +11,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from functools import lru_cache
 
@@ -21,6 +21,7 @@ from fraclib.base import limits
 from fraclib.base.errors import InputError, quoted, unknown
 from fraclib.language import names
 from fraclib.language.algebra import build, substitute, t
+from fraclib.language.syntax import Node, joined, negated, wrapped
 from fraclib.language.tokens import Token, tokenize
 
 FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
@@ -28,13 +29,16 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "exp": sp.exp,
     "log": sp.log,
     "ln": sp.log,
-    "sqrt": sp.sqrt,
+    "sqrt": lambda x: build(sp.Pow, x, sp.S.Half),
     "sin": sp.sin,
     "cos": sp.cos,
     "abs": sp.Abs,
     "max": sp.Max,
     "min": sp.Min,
 }
+Operators = Mapping[str, tuple[int, Callable[..., sp.Expr]]]
+"""Further functions by name, each with its number of arguments."""
+
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _END = Token("end", "", True)
 
@@ -59,20 +63,11 @@ def parse(value: object, declared: Collection[str] = (), varying: Collection[str
     raise InputError(f"expected a finite number or an expression in quotes, not {quoted(value)}")
 
 
-def parse_rounded(
-    text: str, declared: Collection[str], varying: Collection[str]
-) -> tuple[sp.Expr, dict[sp.Symbol, str]]:
-    """Like :func:`parse`, but each decimal becomes a symbol of its own, mapped to its digits."""
-    decimals: dict[sp.Symbol, str] = {}
-
-    def number(digits: str) -> sp.Expr:
-        value = exact(digits)
-        if digits.isdigit():
-            return value
-        decimals[symbol := sp.Dummy(positive=True)] = digits
-        return symbol
-
-    return _Parser(text, declared, varying, number).whole(), decimals
+def parse_written(
+    text: str, declared: Collection[str], varying: Collection[str] = (), operators: Operators | None = None
+) -> Node:
+    """Text as a formula that keeps its arrangement."""
+    return _Parser(text, declared, varying, operators or {}).whole()
 
 
 def exact(digits: str) -> sp.Expr:
@@ -82,18 +77,44 @@ def exact(digits: str) -> sp.Expr:
     return build(sp.Add, sp.Rational(*Decimal(digits).as_integer_ratio()))
 
 
+def to_sympy(node: Node, operators: Operators | None = None) -> sp.Expr:
+    """What a formula means."""
+    if not node.parts:
+        return (
+            exact(node.text)
+            if node.kind == "number"
+            else sp.Symbol(node.text)
+            if node.kind == "name"
+            else sp.pi
+        )
+    args = [to_sympy(part, operators) for part in node.parts]
+    match node.kind:
+        case "call":
+            return build(
+                operators[node.text][1] if operators and node.text in operators else FUNCTIONS[node.text],
+                *args,
+            )
+        case "negative":
+            return -args[0]
+        case "inverse":
+            return build(sp.Pow, args[0], sp.S.NegativeOne)
+        case "bracket":
+            return args[0]
+    return build({"sum": sp.Add, "product": sp.Mul, "power": sp.Pow}[node.kind], *args)
+
+
 @lru_cache(maxsize=4096)
 def _parse_text(text: str, declared: frozenset[str], varying: frozenset[str]) -> sp.Expr:
-    return _Parser(text, declared, varying, exact).whole()
+    return to_sympy(parse_written(text, declared, varying))
 
 
 class _Parser:
     def __init__(
-        self, text: str, declared: Collection[str], varying: Collection[str], number: Callable[[str], sp.Expr]
+        self, text: str, declared: Collection[str], varying: Collection[str], operators: Operators
     ) -> None:
         self.declared = {*declared, "t"}
         self.varying = varying
-        self.number = number
+        self.operators = operators
         self.tokens = [*tokenize(text, self.declared), _END]
         self.position = 0
         self.depth = 0
@@ -111,7 +132,7 @@ class _Parser:
         excerpt = "".join(" " * token.spaced + token.text for token in seen).strip()
         return InputError(f"{problem}, at {quoted(excerpt)}" if excerpt else "the expression is empty")
 
-    def whole(self) -> sp.Expr:
+    def whole(self) -> Node:
         expr = self.sum()
         if self.ahead.text == ",":
             raise self.fault("unexpected comma (write decimals with a point, and no thousands separator)")
@@ -119,23 +140,24 @@ class _Parser:
             raise self.fault(f"{self.ahead.text!r} closes no bracket")
         return expr
 
-    def sum(self) -> sp.Expr:
+    def sum(self) -> Node:
         terms = [self.product()]
         while self.ahead.text in ("+", "-"):
             terms.append(self.product())
-        return build(sp.Add, *terms)
+        return joined("sum", terms)
 
-    def product(self) -> sp.Expr:
-        factors, divided = [self.sign(), self.power()], False
+    def product(self) -> Node:
+        negative, factors, divided = self.negative(), [self.power()], False
         while True:
             if self.ahead.text in ("*", "/"):
                 divided = self.take().text == "/"
                 factor = self.signed()
-                factors.append(build(sp.Pow, factor, sp.S.NegativeOne) if divided else factor)
+                factors.append(wrapped("inverse", factor) if divided else factor)
             elif self.ahead.kind == "number":
                 raise self.fault("an operator is missing before a number")
             elif not self.factor_follows():
-                return build(sp.Mul, *factors)
+                whole = joined("product", factors)
+                return negated(whole) if negative else whole
             elif divided:
                 raise self.fault("a/b c is ambiguous: write a/(b*c) or a/b*c")
             else:
@@ -144,16 +166,16 @@ class _Parser:
     def factor_follows(self) -> bool:
         return self.ahead.kind == "name" or self.ahead.text in _CLOSING
 
-    def signed(self) -> sp.Expr:
-        return self.sign() * self.power()
+    def signed(self) -> Node:
+        return wrapped("bracket", negated(self.power())) if self.negative() else self.power()
 
-    def sign(self) -> sp.Expr:
+    def negative(self) -> bool:
         negative = False
         while self.ahead.text in ("+", "-"):
             negative ^= self.take().text == "-"
-        return sp.S.NegativeOne if negative else sp.S.One
+        return negative
 
-    def power(self) -> sp.Expr:
+    def power(self) -> Node:
         self.depth += 1
         if self.depth > limits.NESTING:
             raise InputError(f"brackets and powers are nested deeper than the limit of {limits.NESTING}")
@@ -164,20 +186,20 @@ class _Parser:
             exponent = self.signed()
             if not bracketed and self.ahead.kind == "name" and not self.ahead.spaced:
                 raise self.fault("t^2p is ambiguous: write t^(2*p) or t^2*p")
-            expr = build(sp.Pow, expr, exponent)
+            expr = Node("power", "", (expr, exponent))
         self.depth -= 1
         return expr
 
-    def atom(self) -> sp.Expr:
+    def atom(self) -> Node:
         if self.ahead.kind == "number":
-            return self.number(self.take().text)
+            return Node("number", self.take().text)
         if self.ahead.kind == "name":
             return self.name(self.take().text)
         if self.ahead.text in _CLOSING:
-            return self.bracket(1)[0]
+            return Node("bracket", self.ahead.text, tuple(self.bracket(1)))
         raise self.fault("a number, a name or a bracket is missing")
 
-    def bracket(self, count: int) -> list[sp.Expr]:
+    def bracket(self, count: int) -> list[Node]:
         closing = _CLOSING[self.take().text]
         args = [self.sum()]
         while self.ahead.text == ",":
@@ -190,24 +212,23 @@ class _Parser:
         self.take()
         return args
 
-    def name(self, word: str) -> sp.Expr:
+    def name(self, word: str) -> Node:
+        if word in self.operators and self.ahead.text in _CLOSING:
+            return Node("call", word, tuple(self.bracket(self.operators[word][0])))
         if name := names.find(word, self.declared):
             self.time_argument(name)
-            return sp.Symbol(name)
+            return Node("name", name)
         if function := names.find(word, FUNCTIONS):
             if self.ahead.text not in _CLOSING:
                 raise self.fault(f"the function {function} needs its argument in brackets")
-            args = self.bracket(2 if function in ("max", "min") else 1)
-            return (
-                build(sp.Pow, *args, sp.S.Half) if function == "sqrt" else build(FUNCTIONS[function], *args)
-            )
+            return Node("call", function, tuple(self.bracket(2 if function in ("max", "min") else 1)))
         if names.spelling(word) == "pi":
-            return sp.pi
+            return Node("constant", "pi")
         if word == "e":
             raise InputError("unknown name 'e'; for the exponential, write exp(...)")
         if ways := names.readings(word, self.declared):
             raise InputError(f"unknown name {word!r}; for a product, write {'*'.join(ways[0])}")
-        raise unknown("name", word, [*FUNCTIONS, *sorted(self.declared)])
+        raise unknown("name", word, [*FUNCTIONS, *self.operators, *sorted(self.declared)])
 
     def time_argument(self, name: str) -> None:
         """Pass over the ``(t)`` of ``S(t)``, and refuse brackets that look like any other argument."""

@@ -1,11 +1,9 @@
-"""SymPy expressions as text that the parser reads back, as HTML that wraps, and as LaTeX."""
+"""SymPy expressions as text that the parser reads back, and as LaTeX for a page of equations."""
 
-import html
 import re
 from collections.abc import Iterable, Sequence
 
 import sympy as sp
-from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from fraclib.language.names import GREEK
@@ -30,41 +28,9 @@ class _Text(StrPrinter):
         return f"{float(expr):.15g}"
 
 
-class _Html(_Text):
-    def _print_Symbol(self, expr: sp.Expr) -> str:
-        return _html_name(expr.name)
-
-    def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
-        base = self.parenthesize(expr.base, PRECEDENCE["Pow"])
-        return f"1/{base}" if expr.exp == -1 else f"{base}<sup>{self._print(expr.exp).replace('*', '')}</sup>"
-
-
 def as_text(expr: sp.Expr) -> str:
     """``expr`` in the notation of model files."""
     return str(_Text().doprint(expr)).replace("**", "^")
-
-
-def as_html(expr: sp.Expr) -> str:
-    """``expr`` as HTML text, which needs no script and breaks across lines."""
-    return _typeset(_Html().doprint(expr))
-
-
-def formula_html(text: str) -> str:
-    """A formula as HTML in the arrangement in which it was typed, which SymPy would not keep."""
-    text = html.escape(" ".join(text.replace("**", "^").split()))
-    text = re.sub(r"\^(?:\(([^()]*)\)|(\w+(?:\.\d+)?))", lambda m: "\0" + (m[1] or m[2] or "") + "\1", text)
-    text = re.sub(r"(?<![\w&#.])[^\W\d]\w*", lambda m: _html_name(m[0]), text)
-    return _typeset(text.replace("\0", "<sup>").replace("\1", "</sup>"))
-
-
-def _typeset(markup: str) -> str:
-    markup = re.sub(r"(?<=\d)\*(?=[^\d.])", "", markup).replace("Gamma(", "Γ(")
-    return markup.replace("*", "·<wbr>").replace("-", "−")
-
-
-def _html_name(name: str) -> str:
-    stem, index = _stem_and_index(name)
-    return html.escape(GREEK.get(stem, stem)) + (f"<sub>{html.escape(index)}</sub>" if index else "")
 
 
 def as_latex(expr: sp.Expr, last: Sequence[str] = ()) -> str:
@@ -76,7 +42,7 @@ def as_latex(expr: sp.Expr, last: Sequence[str] = ()) -> str:
 
     # SymPy orders factors by name, so each symbol is given one that sorts where it should.
     ranked = {symbol: sp.Symbol(f"{i:05}") for i, symbol in enumerate(sorted(expr.free_symbols, key=rank))}
-    spelled = {ranked[symbol]: _latex_name(symbol.name) for symbol in ranked}
+    spelled = {ranked[symbol]: latex_name(symbol.name) for symbol in ranked}
     return str(sp.latex(expr.xreplace(ranked), symbol_names=spelled, min=-4, max=9))
 
 
@@ -106,9 +72,16 @@ def printed_width(expr: sp.Expr) -> float:
     if expr.is_Add:
         return sum(printed_width(arg) for arg in expr.args)
     if not expr.is_Mul:
-        return 2.0 + len(re.sub("<.*?>|[ ·]", "", as_html(expr)))
+        return 2.0 + len(
+            re.sub(r"[ *^_]", "", re.sub("[A-Za-z]+", lambda m: GREEK.get(m[0], m[0]), _flat(expr)))
+        )
     sides = [[f for f in sp.Mul.make_args(side) if f != 1] for side in sp.fraction(expr)]
     return 2.0 + max(sum(printed_width(factor) - 1.5 for factor in side) for side in sides)
+
+
+def _flat(expr: sp.Expr) -> str:
+    """``expr`` as text, without the brackets that a raised exponent does not need."""
+    return re.sub(r"\^\(([^()]*)\)", r"\1", as_text(expr))
 
 
 def _stem_and_index(name: str) -> tuple[str, str]:
@@ -118,7 +91,9 @@ def _stem_and_index(name: str) -> tuple[str, str]:
     return stem, index.replace("_", ",")
 
 
-def _latex_name(name: str) -> str:
+def latex_name(name: str) -> str:
+    """A name with its Greek letters and its subscript."""
+
     def word(text: str) -> str:
         text = "".join(next((n for n, g in GREEK.items() if g == letter), letter) for letter in text)
         return sp.latex(sp.Symbol(text)) if text in GREEK or len(text) == 1 else rf"\mathrm{{{text}}}"

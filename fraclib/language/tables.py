@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fraclib.language.printing import as_html, as_text
+from fraclib.language.printing import as_text
+from fraclib.language.syntax import from_sympy
+from fraclib.language.typesetting import mathml
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +46,7 @@ def cell_html(cell: object) -> str:
     if isinstance(cell, Markup):
         return cell.html
     if isinstance(cell, sp.Expr):
-        return as_html(cell)
+        return mathml(from_sympy(cell))
     # The empty element keeps MathJax from pairing dollar signs or backslashes in a user's text.
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(cell_text(cell)))
 

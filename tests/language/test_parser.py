@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from fraclib import InputError
 from fraclib.language.parser import parse
-from fraclib.language.printing import as_html, as_latex, as_text, formula_html
+from fraclib.language.printing import as_latex, as_text
 
 NAMES = ("S", "E", "I", "N", "beta", "gamma", "lambda", "v_1", "p")
 S, E, I, N, beta, gamma, lam, v1, p = map(sp.Symbol, NAMES)
@@ -145,10 +145,7 @@ def test_any_text_gives_an_expression_in_the_declared_names_or_an_input_error(te
         assert {symbol.name for symbol in expr.free_symbols} <= {*NAMES, "t"}
 
 
-def test_html_and_latex():
-    assert as_html(beta * v1 * t ** (2 * p)).replace("<wbr>", "") == "β·t<sup>2p</sup>·v<sub>1</sub>"
-    assert formula_html("128*t^(2*p)/Gamma(p+1)") == "128t<sup>2p</sup>/Γ(p+1)"
-    assert "<b>" not in formula_html("<b>")
+def test_latex_names():
     assert as_latex(sp.Symbol("β_W") * sp.Symbol("norm")) in (
         r"\mathrm{norm} \beta_{W}",
         r"\beta_{W} \mathrm{norm}",

@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 from fraclib.base import limits
@@ -137,13 +136,6 @@ def number(name: str, value: object) -> float:
     if not expr.is_number or expr < 0:
         raise InputError(f"{name} must be a number that is not negative, not {quoted(str(value))}")
     return float(expr)
-
-
-def as_written(value: object) -> str:
-    """A printed value as text. TOML decimals are read as Decimal, so their digits are intact."""
-    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise InputError(f"a printed value must be text in quotes or a number, not {quoted(value)}")
-    return str(value)
 
 
 def as_stated(model: Model) -> Model:

@@ -26,7 +26,7 @@ def check_polynomial(claim: Claim, model: Model) -> Finding:
     terms = _term_symbols(model, claim.index + 1)
     with place("expression"):
         computed = adomian_polynomial(model.expand(model.parse(claim.expression)), terms, claim.index)
-    printed = Printed.read(claim.printed, model, [s.name for series in terms.values() for s in series])
+    printed = Printed.read(claim.printed, model, {s.name: s for series in terms.values() for s in series})
     return _single(claim, model, printed, computed)
 
 
@@ -38,7 +38,7 @@ def check_recursion(claim: Claim, model: Model) -> Finding:
             names.check(name): model.expand(model.parse(text)) for name, text in claim.polynomials.items()
         }
     named |= {f"{y}_n": y for y in terms}
-    printed = Printed.read(claim.printed, model, named)
+    printed = Printed.read(claim.printed, model, {name: sp.Symbol(name) for name in named})
     meanings = {sp.Symbol(name): adomian_polynomial(expr, terms, n) for name, expr in named.items()}
     right = model.right_sides[model.states.index(names.resolve("state", claim.state, model.states))]
     at_n = printed.part(substitute(printed.rounded, meanings))

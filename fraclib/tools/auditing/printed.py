@@ -1,6 +1,7 @@
-"""A printed expression, and how much its rounded decimals leave open."""
+"""A printed expression, and how much its rounded numbers leave open."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -8,68 +9,136 @@ import sympy as sp
 
 from fraclib.base.errors import InputError, place, quoted
 from fraclib.language.algebra import substitute
-from fraclib.language.parser import exact, parse_rounded
+from fraclib.language.parser import Operators, exact, parse_written, to_sympy
+from fraclib.language.syntax import Node
 from fraclib.language.tokens import plain
 from fraclib.model import Model
-from fraclib.tools.auditing.claims import as_written
+
+_LONG = 4
+"""A whole number of this many digits, standing alone in its summand, may have been rounded."""
 
 
 @dataclass(frozen=True)
 class Printed:
-    """An expression in which each rounded decimal is still a symbol, mapped to its digits.
+    """An expression in which each rounded number is still a symbol.
 
-    ``stated`` are the decimals that equal a parameter or an initial value of the model.
+    Attributes:
+        written: The formula in its own arrangement.
+        decimals: The digits of each rounded number.
+        stated: Those that equal a parameter or an initial value of the model.
     """
 
+    written: Node
     rounded: sp.Expr
     decimals: dict[sp.Symbol, str]
     stated: frozenset[sp.Symbol]
 
     @classmethod
-    def read(cls, value: object, model: Model, extra: Collection[str] = ()) -> "Printed":
-        """Parse a printed value. Decimals in exponents and in Gamma are orders, and so are exact."""
+    def read(
+        cls,
+        value: object,
+        model: Model,
+        meanings: Mapping[str, sp.Expr] | None = None,
+        operators: Operators | None = None,
+    ) -> "Printed":
+        """Parse a printed value. ``meanings`` are further names, or other values for the model's."""
         with place("printed"):
-            declared = [*model.states, *model.parameters, *model.definitions, *extra]
-            expr, decimals = parse_rounded(as_written(value), declared, [*model.states, *model.definitions])
-            orders = sp.Tuple(*(p.exp for p in expr.atoms(sp.Pow)), *expr.atoms(sp.gamma)).free_symbols
-            expr = substitute(expr, {symbol: exact(decimals[symbol]) for symbol in orders & decimals.keys()})
-            given = {*model.parameters.values(), *model.initial.values()}
-            printed = cls(
-                expr, decimals, frozenset(s for s, digits in decimals.items() if exact(digits) in given)
+            declared: Collection[str] = [
+                *model.states,
+                *model.parameters,
+                *model.definitions,
+                *(meanings or {}),
+            ]
+            written = parse_written(
+                as_written(value), declared, [*model.states, *model.definitions], operators
             )
+            printed = cls.of(written, model, meanings, operators)
             printed.value()  # an undefined value is reported here, with its place
             return printed
 
+    @classmethod
+    def of(
+        cls,
+        written: Node,
+        model: Model,
+        meanings: Mapping[str, sp.Expr] | None = None,
+        operators: Operators | None = None,
+    ) -> "Printed":
+        """The same for a formula that has been parsed."""
+        decimals: dict[sp.Symbol, str] = {}
+
+        def named(node: Node, whole: Node | None) -> Node:
+            if node is whole or (node.kind == "number" and not node.text.isdigit()):
+                decimals[sp.Symbol(name := f"#{len(decimals)}")] = node.text
+                return Node("name", name)
+            free = _may_be_rounded(node)
+            return node.holding([*(named(part, whole) for part in free), *node.parts[len(free) :]])
+
+        summands = tuple(named(summand, _lone_whole(summand)) for summand in written.members("sum"))
+        expr = to_sympy(Node("sum", "", summands), operators)
+        expr = substitute(expr, {sp.Symbol(name): meaning for name, meaning in (meanings or {}).items()})
+        given = {*model.parameters.values(), *model.initial.values()}
+        return cls(written, expr, decimals, frozenset(s for s in decimals if exact(decimals[s]) in given))
+
     def part(self, rounded: sp.Expr) -> "Printed":
-        """Another expression in the same decimals, such as one coefficient."""
+        """Another expression in the same rounded numbers, such as one coefficient."""
         return replace(self, rounded=rounded)
 
     def value(self) -> sp.Expr:
-        """The expression, with each decimal at its face value."""
+        """The expression, with each number at its face value."""
         return substitute(self.rounded, {symbol: exact(digits) for symbol, digits in self.decimals.items()})
 
     def shown(self) -> sp.Expr:
         """The expression with its decimals as decimals."""
         return self.rounded.xreplace(
-            {symbol: sp.Float(digits, 15) for symbol, digits in self.decimals.items()}
+            {
+                s: exact(digits) if digits.isdigit() else sp.Float(digits, 15)
+                for s, digits in self.decimals.items()
+            }
         )
 
     def slack(self) -> list[sp.Expr]:
-        """What half a unit in the last place of each decimal does to the value.
+        """What half a unit in the last place of each rounded number does to the value.
 
         A stated value inside a calculation, as 0.001 is in 0.001*900 - 0.1, was not rounded, and has none.
         """
         present = [symbol for symbol in self.decimals if self.rounded.has(symbol)]
-        alone = (
-            len(present) == 1
-            and abs(self.rounded.as_coeff_Mul()[0]) == 1
-            and present[0] in sp.Mul.make_args(self.rounded)
-        )
+        alone = len(present) == 1 and present[0] in sp.Mul.make_args(self.rounded)
+        bare = alone and abs(self.rounded.as_coeff_Mul()[0]) == 1
         return [
             self.part(self.rounded.diff(symbol)).value() * half_unit(self.decimals[symbol])
             for symbol in present
-            if alone or symbol not in self.stated
+            if (alone if self.decimals[symbol].isdigit() else bare or symbol not in self.stated)
         ]
+
+
+def _may_be_rounded(node: Node) -> tuple[Node, ...]:
+    """The parts of ``node`` in which numbers may be rounded. In an exponent or Gamma they are orders."""
+    return node.parts[:1] if node.kind == "power" else () if node.text == "Gamma" else node.parts
+
+
+def _lone_whole(summand: Node) -> Node | None:
+    """The long whole number in 483931 t^a/Γ(a + 1) or in 483931 t²/2; but none in 2997/100000."""
+
+    def numbers(node: Node) -> Iterator[Node]:
+        if node.kind == "number":
+            yield node
+        for part in _may_be_rounded(node):
+            yield from numbers(part)
+
+    factors = (summand.parts[0] if summand.kind == "negative" else summand).members("product")
+    powers = [f.parts[1].text for f in factors if f.kind == "power" and f.parts[0].text == "t"]
+    factorials = [Node("number", str(math.factorial(int(n)))) for n in powers if n.isdigit() and len(n) < 3]
+    found = [n for f in factors if f.kind != "inverse" or f.parts[0] not in factorials for n in numbers(f)]
+    lone = len(found) == 1 and found[0] in factors and found[0].text.isdigit() and len(found[0].text) >= _LONG
+    return found[0] if lone else None
+
+
+def as_written(value: object) -> str:
+    """A printed value as text. TOML decimals are read as Decimal, so their digits are intact."""
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+        raise InputError(f"a printed value must be text in quotes or a number, not {quoted(value)}")
+    return str(value)
 
 
 def half_unit(digits: str) -> sp.Expr:

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from fraclib.base.errors import unknown
-from fraclib.language.printing import as_text, formula_html
+from fraclib.language.printing import as_text
 from fraclib.language.tables import Markup, Table, cell_html, cell_markdown, cell_text
 from fraclib.tools.auditing.findings import Comparison, Finding, Verdict
 from fraclib.tools.auditing.paper import Paper
@@ -160,7 +160,7 @@ def _as_typed(finding: Finding) -> Markup | None:
     """A printed formula in its own arrangement, unless it is long."""
     text = finding.claim.printed
     if finding.formula is not None and isinstance(text, str) and len(text) <= _LONGEST:
-        return Markup(" ".join(text.split()), formula_html(text))
+        return Markup(" ".join(text.split()), cell_html(finding.formula))
     return None
 
 
@@ -169,7 +169,7 @@ def _describe(item: Comparison, verb: str, quoted_above: bool) -> Line:
     printed = [] if item.printed in ("", "?", None) else ["printed " if where else f"{verb}: ", item.printed]
     if item.computed is None:
         return [*printed, "."] if printed else []
-    size = ["; ", Markup(item.size, formula_html(item.size))] if item.size else []
+    size = ["; ", item.size] if item.size else []
     slip = [" Reproduced by ", *item.slip, "."] if item.slip else []
     if not printed or (quoted_above and not where):
         return ["Computed: ", item.computed, *size, ".", *slip]

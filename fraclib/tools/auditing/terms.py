@@ -86,7 +86,7 @@ def _unrounded(printed: Printed, right: Coefficients) -> dict[sp.Expr, sp.Expr]:
     """The true exponents that printed ones of three or more decimals round, as 0.333 does 1/3."""
     return {
         exact(digits): e
-        for digits in printed.decimals.values()
+        for digits in (node.text for node in printed.written.walk() if node.kind == "number")
         for e in right
         if e.is_number and abs(e - exact(digits)) <= half_unit(digits) < 0.001
     }

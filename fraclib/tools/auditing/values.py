@@ -17,10 +17,10 @@ from fraclib.solvers.field import numeric
 from fraclib.solvers.reference import solve
 from fraclib.tools.auditing import slips
 from fraclib.tools.auditing.cells import cells_of
-from fraclib.tools.auditing.claims import Claim, as_written, number
+from fraclib.tools.auditing.claims import Claim, number
 from fraclib.tools.auditing.findings import Comparison, Finding, Verdict, judged, never_given, size_of
 from fraclib.tools.auditing.paper import Paper
-from fraclib.tools.auditing.printed import Printed, printed_number
+from fraclib.tools.auditing.printed import Printed, as_written, printed_number
 from fraclib.tools.methods import Method
 
 _DIGITISING = 0.02
