@@ -228,3 +228,24 @@ def test_a_bad_claim_is_refused_with_its_place(check, claim, message):
 def test_a_lower_case_gamma_is_the_parameter_and_the_report_says_so(check):
     finding = check('kind = "term"; state = "R"; index = 1; printed = "t^p/(7*gamma(p+1))"')
     assert finding.verdict == "differs" and "the gamma function is Gamma" in finding.claim.note
+
+
+@pytest.mark.parametrize(
+    ("index", "order", "printed", "verdict"),
+    [
+        (1, '"a"', "-483931 t^a/Gamma(a+1)", "confirmed"),
+        (1, '"a"', "-483932 t^a/Gamma(a+1)", "differs"),
+        (1, '"a"', "-4839310 t^a/(10 Gamma(a+1))", "differs"),
+        (2, 1, "29665 t^2/2", "confirmed"),
+        (2, 1, "29664 t^2/2", "differs"),
+        (4, '"a"', "111 t^(4a)/Gamma(4a+1)", "differs"),
+    ],
+)
+def test_a_long_whole_number_may_be_rounded_and_a_fraction_may_not(tmp_path, index, order, printed, verdict):
+    """0.0613 × 7894471 is 483931.07, and the next factors give 29664.97, 1818.46 and 111.47."""
+    (tmp_path / "m.toml").write_text(
+        f'order = {order}\nequations = {{x = "-0.0613 x"}}\ninitial = {{x = 7894471}}\n'
+        f"parameters = {{a = 0.9}}\n"
+        f'claim = [{{kind = "term", state = "x", index = {index}, printed = "{printed}"}}]'
+    )
+    assert fraclib.audit(tmp_path / "m.toml").findings[0].verdict == verdict
