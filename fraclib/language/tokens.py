@@ -21,6 +21,13 @@ NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"(?P<gap>\s*)(?:(?P<number>{NUMBER})|(?P<name>[^\W\d_]\w*)|(?P<sign>\*\*|[-+*/^,()\[\]{{}}])|(?P<other>\S))"
 )
+_FLATTENED = re.compile(
+    # 2.5 × 10−3 and 2.5*10-3; 10−3 by itself; 2.5 × 103. Spaced like a difference, 2*10 - 3 is one.
+    r"(?:[\d.]\s*[×·⋅∙]\s*10\s*(?=[-−–+])|[\d.]\s*\*\s*10\s*(?=[-−–+]\d))(?P<a>[-−–+]\s*\d+)(?![\d.])"
+    r"|(?:^|[(*/×·])\s*10(?P<b>[-−–]\d+)\s*(?:$|\))"
+    r"|[\d.]\s*×\s*10(?P<c>[1-9]\d?)(?![\d.])"
+)
+"""A power of ten whose exponent has dropped to the line, as it does when copied from a PDF."""
 
 
 class Token(NamedTuple):
@@ -45,6 +52,13 @@ def tokenize(text: str, declared: Collection[str]) -> Iterator[Token]:
     """The tokens of ``text``. A word with a Greek letter may be several declared names, as in ``βSI``."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH} characters")
+    if flat := _FLATTENED.search(text):
+        tail = plain(flat[str(flat.lastgroup)]).replace(" ", "")
+        literal = f"10 {tail[0]} {tail[1:]}" if tail[0] in "+-" else f"10{tail}"
+        raise InputError(
+            f"'10{tail}' is ambiguous: write 10^({tail}) for a power of ten, "
+            f"or {literal} after a plain * if that is meant"
+        )
     for match in _TOKEN.finditer(plain(text).rstrip()):
         kind = str(match.lastgroup)
         word, spaced = match[kind], bool(match["gap"])
