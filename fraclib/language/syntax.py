@@ -1,5 +1,6 @@
 """A formula as it was written. SymPy would reorder it and multiply it out; a reader must recognise it."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -41,7 +42,22 @@ class Node:
         """How many numbers, names and functions it has."""
         return sum(node.kind in ("number", "name", "constant", "call") for node in self.walk())
 
+    def __str__(self) -> str:
+        """The formula in the notation of model files, with a marked part between « and »."""
+        parts = [str(part) for part in self.parts]
+        if self.kind == "sum":
+            return re.sub(r" \+ («?)-", r" \1- ", " + ".join(parts))
+        if self.kind == "product":
+            return "*".join(parts).replace("*/", "/")
+        if self.kind == "power" and self.parts[1].kind in ("sum", "product", "negative"):
+            parts[1] = f"({parts[1]})"
+        return _TEXT.get(self.kind, "{text}").format(*parts, text=self.text, arguments=", ".join(parts))
 
+
+_TEXT = {
+    **{"negative": "-{}", "inverse": "/{}", "bracket": "({})", "power": "{}^{}", "equation": "{} = {}"},
+    **{"call": "{text}({arguments})", "marked": "«{}»", "dots": "..."},
+}
 DOTS = Node("dots")
 
 
@@ -67,6 +83,8 @@ def times(left: Node, right: Node) -> Node:
     """A summand or sum multiplied by ``right``."""
     if left.kind == "negative":
         return negated(times(left.parts[0], right))
+    if right == Node("number", "1"):
+        return left
     factors = [wrapped("bracket", f) if f.kind == "sum" else f for f in (left, right)]
     return joined("product", [f for f in factors if f != Node("number", "1")])
 

@@ -13,13 +13,14 @@ _LONG = 9
 _CALLS = {
     "sqrt": r"\sqrt{<0>}",
     "abs": r"\left\lvert <0>\right\rvert",
+    "Convolution": r"(0)\ast (1)",
     "Factorial": "(0)!",
     "Caputo": "D^{<1>}(0)",
     "RiemannLiouville": r"D_{\mathrm{RL}}^{<1>}(0)",
     "Integral": "J^{<1>}(0)",
-    "Laplace": r"\mathcal{L}\{<0>\}",
-    "Sumudu": r"\mathcal{S}[<0>]",
-    "InverseSumudu": r"\mathcal{S}^{-1}[<0>]",
+    "Laplace": r"\mathcal{L}\left\{<0>\right\}",
+    "Sumudu": r"\mathcal{S}\left[<0>\right]",
+    "InverseSumudu": r"\mathcal{S}^{-1}\left[<0>\right]",
     "Int": r"\int_{<2>}^{<3>} <0>\,d<1>",
     "Bromwich": r"\int_{<2>-j\infty}^{<2>+j\infty} <0>\,d<1>",
     "Sum": r"\sum_{<1>=<2>}^{<3>} <0>",
@@ -66,6 +67,10 @@ def _element(piece: str) -> str:
 
 def _pieces(node: Node, breaking: bool) -> list[str]:
     """LaTeX in pieces. With ``breaking``, each can stand alone, so that a line may end between any two."""
+    if node.kind == "marked" and node.parts[0].kind == "sum":
+        return [
+            rf"\boxed{{{piece}}}" for piece in _pieces(node.parts[0], breaking and node.length > 2 * _LONG)
+        ]
     if node.kind == "equation":
         left, (first, *rest) = (_pieces(side, breaking) for side in node.parts)
         return [*left, "{}={}" + first, *rest]
@@ -97,7 +102,9 @@ def _product(node: Node, breaking: bool) -> list[str]:
         else:
             new = [_factor(above[0])]
         digit = re.match(r"(\\boxed\{|\\frac\{)*[\d.]", new[0])
-        new[0] = (r"\cdot " if digit else r"\,") * bool(pieces) + new[0]
+        new[0] = (
+            r"\cdot " if digit else "" if pieces and pieces[-1][-1].isdigit() and not below else r"\,"
+        ) * bool(pieces) + new[0]
         if pieces and not (breaking and node.length > _LONG and (below or above[0].kind == "bracket")):
             pieces[-1] += new.pop(0)
         pieces += new
@@ -145,7 +152,10 @@ def _factor(node: Node) -> str:
         case "marked":
             return rf"\boxed{{{latex(node.parts[0])}}}"
         case "power":
-            return f"{{{_factor(node.parts[0])}}}^{{{latex(_bare(node.parts[1]))}}}"
+            base = _factor(node.parts[0])
+            return (
+                base if node.parts[0].kind == "name" else f"{{{base}}}"
+            ) + f"^{{{latex(_bare(node.parts[1]))}}}"
         case "bracket":
             return _bracketed(latex(node.parts[0]), "()" if node.text == "(" else "[]")
         case "call":
@@ -154,7 +164,7 @@ def _factor(node: Node) -> str:
 
 
 def _call(node: Node) -> str:
-    if node.text in _CALLS:
+    if node.text in _CALLS and f"{len(node.parts) - 1}" == max(re.findall(r"[<(](\d)", _CALLS[node.text])):
         return re.sub(
             r"<(\d)>|\((\d)\)",
             lambda m: (

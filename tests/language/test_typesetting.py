@@ -19,9 +19,9 @@ def written(text):
     ("text", "expected"),
     [
         ("I*beta*S/N - S + E", r"\frac{I \beta S}{N} - S + E"),
-        ("-999*t^p/(76^2*Gamma(p+1))", r"- \frac{999 {t}^{p}}{{76}^{2} \Gamma(p + 1)}"),
-        ("v_1*(S + I)*t^(2p)/Gamma(2p+1)", r"v_{1} (S + I) \frac{{t}^{2 p}}{\Gamma(2 p + 1)}"),
-        ("2*3*S", r"2\cdot 3 S"),
+        ("-999*t^p/(76^2*Gamma(p+1))", r"- \frac{999t^{p}}{{76}^{2} \Gamma(p + 1)}"),
+        ("v_1*(S + I)*t^(2p)/Gamma(2p+1)", r"v_{1} (S + I) \frac{t^{2p}}{\Gamma(2p + 1)}"),
+        ("2*3*S", r"2\cdot 3S"),
         ("S*-I", r"S (- I)"),
         ("1.5e-3 [S + 1/2]", r"1.5\times 10^{-3} \left[S + \frac{1}{2}\right]"),
         ("S/I/N*E", r"\frac{S}{I N} E"),
@@ -49,7 +49,8 @@ def test_sympy_written_out_means_the_same_and_is_well_formed_mathml(expr):
         ("21*t/(7600*N)", "21*t/(53200*N)", (["7600"], ["53200"])),
         ("beta*S - gamma*I", "beta*S*I - gamma*I", ([], ["I"])),
         ("t^(p + v_1)/N", "t^(p + beta)/N", (["v_{1}"], [r"\beta"])),
-        ("S + 2 E + I", "S + I", ([r"2\,E"], [])),
+        ("S + 2 E + I", "S + I", (["2E"], [])),
+        ("Gamma((p*S + 1) + 1)", "Gamma(p*(S + 1) + 1)", ([r"(p\,S {}+ 1)"], [r"p\,(S {}+ 1)"])),
         ("0.65", "-1.5", (["0.65"], ["- 1.5"])),
     ],
 )
