@@ -1,7 +1,7 @@
 """Turning the arguments of a model into checked SymPy expressions."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -179,3 +179,18 @@ def _order_parameter(model: "Model", state: str, wanted: Mapping[str, sp.Expr]) 
             "give each state's order a name of its own"
         )
     return None
+
+
+def order_symbols(model: "Model") -> set[sp.Symbol]:
+    """The parameters that are orders."""
+    return set(sp.Tuple(*model.order.values()).free_symbols)
+
+
+def gaps(model: "Model") -> set[sp.Symbol]:
+    """The parameters that have no value, given or assumed."""
+    return {sp.Symbol(k) for k, v in model.parameters.items() if is_unknown(v) and k not in model.assumed}
+
+
+def as_stated(model: "Model") -> "Model":
+    """``model`` without its assumed values, on which no verdict may rest."""
+    return replace(model, assumed={}) if model.assumed else model

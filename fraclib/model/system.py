@@ -85,8 +85,8 @@ class Model:
         value = self._values[expr] if expr in self._values else self.evaluate(expr)
         if missing := sorted(symbol.name for symbol in value.free_symbols):
             raise InputError(
-                f"no value is given for {', '.join(missing)}; supply one with --set {missing[0]}=VALUE, "
-                f"with replace(parameters=...), or under [assumed]"
+                f"no value is given for {', '.join(missing)}; give one under [parameters] or [assumed] "
+                "in a file, or with replace(parameters=...)"
             )
         return float(value)
 
