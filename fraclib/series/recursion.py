@@ -72,6 +72,12 @@ class Recursion:
                 terms.append(term)
         return [terms[n] for terms in lists]
 
+    def amend(self, state: str, n: int, extra: sp.Expr) -> None:
+        """Add ``extra`` to a term, as a slip by hand would. No later term may have been asked for yet."""
+        self.terms(n)
+        terms, one = self._terms[sp.Symbol(state)], self.algebra.lift(sp.S.One)
+        terms[n] = self.algebra.dot([(one, terms[n]), (one, self.algebra.lift(extra))])
+
     def _abbreviated(self, polynomial: PowerSum) -> PowerSum:
         constant = self.algebra.lower({e: c for e, c in polynomial.items() if e == 0})
         for name, formula in self._names.items():

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from fraclib.base import limits
+from fraclib.base.errors import InputError
 from fraclib.language import names
 from fraclib.model import Model
 from fraclib.model.curves import Curve
@@ -37,6 +39,22 @@ class Method:
         """What ``size`` counts: "terms" or "steps"."""
         return _METHODS[self.name][1]
 
+    @property
+    def takes_recursion(self) -> bool:
+        """Whether it matters to the method where a source goes."""
+        return self.name in ("adomian", "shanks")
+
+    @property
+    def family(self) -> str:
+        """The method in words, without its size."""
+        return f"the {self.label}" + f" ({self.recursion} recursion)" * self.takes_recursion
+
+    def __str__(self) -> str:
+        size = f"{self.size} {self.unit if self.size > 1 else self.unit[:-1]}"
+        if self.name == "multistep":
+            size += f" of degree {self.degree}"
+        return f"the {self.label} with {size}" + f" ({self.recursion} recursion)" * self.takes_recursion
+
     def __call__(self, model: Model, t_end: float) -> Curve:
         return _METHODS[self.name][2](self, model, t_end)
 
@@ -51,6 +69,16 @@ _METHODS: dict[str, tuple[str, str, Callable[[Method, Model, float], Curve]]] = 
         "steps",
         lambda m, model, t: multistep_gdtm(model, t, m.degree, m.size),
     ),
-    "rk4": ("Runge-Kutta 4", "steps", lambda m, model, t: rk4(model, t, m.size)),
+    "rk4": ("Runge-Kutta 4 scheme", "steps", lambda m, model, t: rk4(model, t, m.size)),
     "nsfd": ("nonstandard scheme", "steps", lambda m, model, t: nsfd(model, t, m.size)),
 }
+
+
+def method_from(name: str, terms: Any, steps: Any, recursion: str = "standard", degree: int = 10) -> Method:
+    """The method that the keys ``method``, ``terms`` and ``steps`` describe."""
+    name = name or ("multistep" if steps is not None else "adomian")
+    unit = Method(name).unit
+    size, other = (terms, steps) if unit == "terms" else (steps, terms)
+    if size is None or other is not None:
+        raise InputError(f"the method {name} takes a number of {unit}, and only that")
+    return Method(name, size, recursion, degree)
