@@ -11,7 +11,7 @@ from fraclib import papers
 from fraclib.base.errors import InputError, place
 from fraclib.cli.options import check_target, chosen_model, format_option, model_options, pairs, plot_option
 from fraclib.language import names
-from fraclib.tools.auditing.claims import number
+from fraclib.tools.auditing.kinds.base import number
 
 
 @click.command()

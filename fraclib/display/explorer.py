@@ -17,8 +17,7 @@ from fraclib.language.tables import cell_html
 from fraclib.model import Model
 from fraclib.model.curves import Curve
 from fraclib.solvers.reference import solve
-from fraclib.tools.auditing.claims import method_from
-from fraclib.tools.methods import Method
+from fraclib.tools.methods import Method, method_from
 
 _MOST_RATES = 8
 _STEPS = (10, 30, 100, 150, 300, 600, 1500, 3000, 10000)

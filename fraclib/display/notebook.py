@@ -14,8 +14,10 @@ from fraclib.language.printing import aligned
 from fraclib.language.tables import Markup, Table, cell_html, cell_text
 from fraclib.model.curves import Curve
 from fraclib.series.result import by_power
-from fraclib.tools.auditing.findings import Verdict
-from fraclib.tools.auditing.report import Audit, anchor, explanation, heading
+from fraclib.tools.auditing.audit import Audit
+from fraclib.tools.auditing.findings import Nature, Verdict
+from fraclib.tools.auditing.report.html import render
+from fraclib.tools.auditing.report.overview import sections
 from fraclib.tools.trust import trust_horizon
 
 RESULTS = "fraclib_results"
@@ -57,19 +59,24 @@ def link(text: str, address: str) -> Markup:
     return Markup(text, f'<a href="{html.escape(address)}">{cell_html(text)}</a>')
 
 
-def errata(audit: Audit, page: str) -> Markup:
-    """Every claim that differs, with a link to its row on ``page``."""
-    rows = []
-    for finding in audit.findings:
-        if finding.verdict == Verdict.DIFFERS:
-            rows.append(
-                (
-                    heading(finding, link(finding.claim.id, f"{page}#{anchor(finding)}").html),
-                    explanation(finding),
-                )
-            )
-    table = Table(("place", "printed value and correct value"), rows)
-    return Markup(audit.summary, f'<div class="fraclib-audit">{table._repr_html_()}</div>')
+def errata(audit: Audit, page: str, *, conclusions: bool | None = None) -> Markup:
+    """One entry for each cause of a difference, worst first, with a link to its place on ``page``.
+
+    With ``conclusions``, only the causes that do change a conclusion of the paper, or only those that do not.
+    """
+    groups = {section.group: section for section in sections(audit)}
+    doubtful = {f.claim.id for f in audit.findings if f.differences and f.verdict == Verdict.UNDETERMINED}
+    wanted = {None: ["conclusion", *Nature], True: ["conclusion"], False: list(Nature)}[conclusions]
+    markup = render(
+        "errata.html",
+        sections=[groups[group] for group in wanted if group in groups],
+        doubtful=[]
+        if conclusions or not doubtful
+        else [e for e in groups["undetermined"].entries if e.id in doubtful],
+        titled=not conclusions,
+        page=page,
+    )
+    return Markup(audit.summary, markup)
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,100 +1,78 @@
 """An audit as one self-contained HTML page, with no script and no outside request."""
 
-import html
 from collections.abc import Iterator
-
-import sympy as sp
+from itertools import islice
 
 from fraclib.base.errors import ComputationError, InputError
 from fraclib.base.version import __version__
 from fraclib.display.plots import compare, curve
-from fraclib.language.tables import Table, cell_html
+from fraclib.language.tables import cell_html
 from fraclib.solvers.reference import solve
-from fraclib.tools.auditing.cells import cells_of
-from fraclib.tools.auditing.claims import Claim
+from fraclib.tools.auditing.audit import Audit
+from fraclib.tools.auditing.findings import Finding, Verdict
 from fraclib.tools.auditing.paper import Paper
 from fraclib.tools.auditing.printed import printed_number
-from fraclib.tools.auditing.report import Audit
+from fraclib.tools.auditing.report import overview
+from fraclib.tools.auditing.report.html import render
 from fraclib.tools.trust import trust_horizon
 
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 56em; margin: 2em auto; padding: 0 1em }
-table { border-collapse: collapse; margin: 1em 0 }
-th, td { border-bottom: 1px solid #ddd; padding: 0.3em 0.7em; vertical-align: top }
-figcaption, footer { color: #555; font-size: 90% }
-"""
 _MOST_PLOTS = 12
 
 
 def audit_page(audit: Audit) -> str:
-    """The model, the verdicts, and plots of the paper's method and values against the true solution."""
-    paper, model = audit.paper, audit.paper.model
-    equations = [
-        (sp.Symbol(s), model.order[s], right, model.initial[s]) for s, right in model.equations.items()
-    ]
-    definitions = [(sp.Symbol(name), formula) for name, formula in model.definitions.items()]
-    plots = [
-        plot for finding in audit.findings for plot in _claim_plot(paper, finding.claim, finding.formula)
-    ][:_MOST_PLOTS]
-    blocks = [
-        f"<h1>Audit: {cell_html(model.name)}</h1><p>{cell_html(paper.citation)}</p>",
-        f"<p><strong>{audit.summary}.</strong></p>",
-        "<h2>The model</h2>",
-        Table(("state", "order", "Caputo derivative", "initial value"), equations)._repr_html_(),
-        Table(("name", "definition"), definitions)._repr_html_() if definitions else "",
-        model.table()._repr_html_() if model.parameters else "",
-        "<h2>Verdicts</h2>",
-        audit._repr_html_().replace("<details>", "<details open>"),
-        "<h2>How far the paper's method can be trusted</h2>",
-        _trust(paper),
-        "<h2>Printed against true</h2>" * bool(plots),
-        *plots,
-        f"<footer>Computed by fraclib {__version__}. "
-        "A claim is confirmed if it is exact or right to its printed "
-        "digits. A named slip is enough to give the printed value; it need not be what happened.</footer>",
-    ]
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>Audit: {html.escape(model.name)}</title><style>{_STYLE}</style></head>\n<body>\n"
-        + "\n".join(blocks)
-        + "\n</body></html>"
+    """A summary, the findings with the worst first, and then the model and plots."""
+    paper = audit.paper
+    worst_first = sorted(audit.findings, key=lambda finding: finding.verdict != Verdict.DIFFERS)
+    printed = list(
+        islice((plot for finding in worst_first for plot in _claim_plot(paper, finding)), _MOST_PLOTS)
+    )
+    title = "How far the paper's method can be trusted" if paper.names_method else "The true solution"
+    return render(
+        "report.html",
+        model=paper.model,
+        citation=paper.citation,
+        summary=overview.summary(audit),
+        warnings=audit.warnings,
+        sections=overview.sections(audit),
+        equations=overview.equations(paper.model),
+        plots=[("Printed against true", printed), (title, _solution_plot(paper))],
+        key=overview.KEY,
+        version=__version__,
     )
 
 
-def _trust(paper: Paper) -> str:
+def _solution_plot(paper: Paper) -> list[str]:
+    """The true solution; and the paper's method beside it, if the file says which that is."""
     try:
-        reference, approximation = solve(paper.model, paper.t_end), paper.method(paper.model, paper.t_end)
+        reference = solve(paper.model, paper.t_end)
+        if not paper.names_method:
+            return [compare(f"By the {reference.method}.", paper.t_end, reference=reference)._repr_html_()]
+        approximation = paper.method(paper.model, paper.t_end)
         trust = trust_horizon(approximation, reference)
         caption = f"The true solution, and the approximation: {approximation.method}."
         picture = compare(caption, paper.t_end, rederived=approximation, reference=reference, trust=trust)
     except (InputError, ComputationError) as error:
-        return f"<p>This could not be computed: {cell_html(error)}.</p>"
-    return picture._repr_html_() + trust._repr_html_()
+        return [f"<p>This could not be computed: {cell_html(error)}.</p>"]
+    return [picture._repr_html_(), trust._repr_html_()]
 
 
-def _claim_plot(paper: Paper, claim: Claim, formula: sp.Expr | None) -> Iterator[str]:
+def _claim_plot(paper: Paper, finding: Finding) -> Iterator[str]:
     """A printed sum, table or curve beside the true solution, where the model can be solved."""
-    model = claim.applied_to(paper.model)
-    caption = f"{claim.id} ({claim.where})." if claim.where else f"{claim.id}."
+    claim = finding.claim
+    model, method = claim.applied_to(paper.model), claim.approximation()
+    caption = ": ".join(filter(None, [claim.where or claim.id, claim.what])) + "."
     try:
-        if claim.kind == "sum" and formula is not None and (method := claim.approximation()):
-            printed, end = curve(model, {str(claim.state): formula}), paper.t_end
-            picture = compare(
-                caption,
-                end,
-                printed=printed,
-                rederived=method(model, end),
-                reference=solve(model, end),
-                states=[str(claim.state)],
-            )
-        elif claim.kind in ("table", "curve") and not claim.against:
+        if claim.kind == "sum" and finding.formula is not None and method:
+            printed, end = curve(model, {claim.state: finding.formula}), paper.t_end
+            curves = {"printed": printed, "rederived": method(model, end), "reference": solve(model, end)}
+            picture = compare(caption, end, states=[claim.state], **curves)  # type: ignore[arg-type]
+        elif finding.cells and claim.kind != "value" and not claim.against:
             points: dict[str, tuple[list[float], list[float]]] = {}
-            for cell in cells_of(claim, model, paper.path):
+            for cell in finding.cells:
                 times, values = points.setdefault(cell.state, ([], []))
                 times.append(cell.t)
                 values.append(printed_number(cell.printed, model)[0])
-            end = max(max(times) for times, _ in points.values())
+            end = max(cell.t for cell in finding.cells)
             picture = compare(caption, end, reference=solve(model, end), states=list(points), points=points)
         else:
             return

@@ -1,5 +1,6 @@
 """The bundled papers, and the functions that take either a bundled name or a path."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from os import PathLike
@@ -8,9 +9,11 @@ from pathlib import Path
 from fraclib.base.errors import InputError, quoted, unknown
 from fraclib.base.sources import example
 from fraclib.model import Model
-from fraclib.tools.auditing.checking import Check, check_paper
+from fraclib.papers import former
+from fraclib.tools.auditing.audit import Audit
+from fraclib.tools.auditing.checking import check_paper
+from fraclib.tools.auditing.kinds.statements import Check
 from fraclib.tools.auditing.paper import Paper, read_paper
-from fraclib.tools.auditing.report import Audit
 
 Source = str | PathLike[str]
 _FOLDER = Path(__file__).parent
@@ -43,15 +46,16 @@ def load(source: Source) -> Model:
 
 def audit(source: Source) -> Audit:
     """Check every claim in a TOML file or a bundled paper."""
-    return check_paper(read(source), _checks())
+    return check_paper(replace(read(source), checks=checks()))
 
 
 @cache
-def _checks() -> dict[str, Check]:
-    """Each module here lists in ``CHECKS`` the tests that a statement can name as module.test."""
-    modules = [path.stem for path in _FOLDER.glob("[a-z]*.py")]
-    return {
+def checks() -> dict[str, Check]:
+    """The tests that a statement can name. Each paper's module lists its own in ``CHECKS``."""
+    modules = [path.stem for path in _FOLDER.glob("*.py") if path.with_suffix(".toml").exists()]
+    own = {
         f"{name}.{check.__name__}": check
         for name in modules
         for check in import_module(f"{__name__}.{name}").CHECKS
     }
+    return own | former.checks()

@@ -1,87 +1,81 @@
-"""Checks of the statements of Narimanirad, Amini and Valizadeh that claims as data cannot express."""
-
-from fractions import Fraction
-from itertools import accumulate
+"""Checks of the statements in prose of Narimanirad, Amini and Valizadeh."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+import sympy as sp
 
-from fraclib.model import Array, Model
-from fraclib.papers.rules import Outcome
-from fraclib.series.acceleration import iterated_shanks, shanks
+from fraclib.model import Array
+from fraclib.model.structure import flows
+from fraclib.papers.standard import EQUATIONS, SOLUTION, better, gaps_between, outcome, outlasting, small
+from fraclib.series.acceleration import shanks
 from fraclib.series.adomian import adomian
 from fraclib.solvers.reference import solve
-from fraclib.tools.trust import shown_time, trust_horizon
+from fraclib.tools.auditing.findings import Nature
+from fraclib.tools.auditing.kinds.statements import Case, Outcome
 
 DAYS = 200
 SHEDDING = (0.04, 0.000398, 0.000004)
 
 
-def _study(model: Model, name: str, values: tuple[float, ...], states: str, days: ArrayLike) -> Array:
-    """The true maxima over ``days``: a row for each value of the parameter, a column for each state."""
-    solutions = [solve(model.replace(parameters={name: value}), DAYS) for value in values]
-    return np.array([[solution(days, state).max() for state in states] for solution in solutions])
+def _study(case: Case, name: str, values: tuple[float, ...], states: str) -> Array:
+    """The curves by day, with shape (values of the parameter, states, days)."""
+    curves = [case.curve(DAYS, parameters={name: value}) for value in values]
+    return np.array([[curve(np.arange(DAYS + 1), state) for state in states] for curve in curves])
 
 
-def shanks_formula(_: Model) -> Outcome:
-    """Equation (3.6) and the odd and even rule, in exact fractions, on the series for log 2."""
-    worst = 0.0
-    for count in (5, 6):
-        terms = [Fraction((-1) ** k, k + 1) for k in range(count)]
-        s = list(accumulate(terms))
-        while len(s) > 2:
-            s = [(a * c - b * b) / (a - 2 * b + c) for a, b, c in zip(s, s[1:], s[2:], strict=False)]
-        ours = iterated_shanks(np.array(terms, dtype=float))[0]
-        worst = max(worst, abs(float(sum(s) / len(s)) - float(ours)))
-    return (
-        worst < 1e-14,
-        f"it {'is' if worst < 1e-14 else 'is not'} Aitken's process repeated, for 5 and for 6 terms",
+def are_periods(case: Case) -> Outcome:
+    """A period divides the flow that it governs."""
+    rates = [flow.rate for flow in flows(case.model) if flow.source == "E" and flow.target]
+    periods = sp.symbols("omega_p rho_p")
+    holds = all(sp.denom(rate).has(*periods) for rate in rates)
+    return outcome(
+        holds, "they are used as rates: the exposed fall ill at {rate}", basis=EQUATIONS, rate=sp.Add(*rates)
     )
 
 
-def shanks_helps(model: Model) -> Outcome:
-    series, true = adomian(model, 5), solve(model, DAYS)(DAYS)
-    closer = np.abs(shanks(series)(DAYS) - true) < np.abs(series(DAYS) - true)
-    return bool(
-        closer.all()
-    ), f"on day {DAYS} it is closer than the plain sum in {closer.sum()} of {closer.size} states"
-
-
-def holds_for_200_days(model: Model) -> Outcome:
-    trust = trust_horizon(shanks(adomian(model, 5)), solve(model, DAYS), rtol=0.1)
-    days = ", ".join(f"{state} until day {shown_time(t, str(DAYS))}" for state, t in trust.horizons.items())
-    return trust.overall is None, f"at order 1 it stays within 10% for {days}"
-
-
-def less_shedding_fewer_cases(model: Model) -> Outcome:
-    cases = _study(model, "mu_p", SHEDDING, "EIA", np.arange(DAYS + 1.0))
-    changes = ", ".join(
-        f"{state} by {1 - low / high:.1%}"
-        for state, high, low in zip("EIA", cases[0], cases[-1], strict=True)
+def shanks_helps(case: Case) -> Outcome:
+    series, true = adomian(case.model, 5), solve(case.model, DAYS)
+    states = outlasting(shanks(series), series, true)
+    others = [state for state in case.model.states if state not in states]
+    wording = "it stays within 1% for longer than the plain sum in {states}" + ", but not in {others}" * bool(
+        others
     )
-    return bool(
-        (np.diff(cases, axis=0) < 0).all()
-    ), f"from the highest value to the lowest, the peaks fall: {changes}"
+    return outcome(better(states, true), wording, basis=SOLUTION, states=states or "no state", others=others)
 
 
-def recovered_unaffected(model: Model) -> Outcome:
-    days = np.arange(1, DAYS + 1)
-    high, low = (solve(model.replace(parameters={"mu_p": mu}), DAYS)(days, "R") for mu in SHEDDING[::2])
-    share = np.abs(high - low).max() / high.max()
-    return share < 0.01, f"over the three values of μₚ, R changes by up to {share:.1%} of its largest value"
-
-
-def more_contact_more_cases(model: Model) -> Outcome:
-    cases = _study(model, "beta_p", (0.005, 0.05, 0.5), "IA", 100)
-    found = " and ".join(
-        f"{state}(100) is {', '.join(f'{x:.0f}' for x in row)}"
-        for state, row in zip("IA", cases.T, strict=True)
+def holds_for_200_days(case: Case) -> Outcome:
+    approximation, true = shanks(adomian(case.model, 5)), solve(case.model, DAYS)
+    wording = (
+        "at order 1 it gives R(200) = {R:,.0f} and W(200) = {W:,.0f}, "
+        "where the model has {true_R:,.0f} and {true_W:,.0f}"
     )
-    return bool((np.diff(cases, axis=0) > 0).all()), f"for the three values, {found}"
+    values = {
+        f"{key}{y}": each(DAYS, y) for key, each in (("", approximation), ("true_", true)) for y in "RW"
+    }
+    holds = small(max(gaps_between(approximation, true, DAYS).values()))
+    return outcome(holds, wording, basis=SOLUTION, nature=Nature.APPROXIMATION, **values)
+
+
+def less_shedding_fewer_cases(case: Case) -> Outcome:
+    peaks = _study(case, "mu_p", SHEDDING, "EIA").max(axis=2)
+    wording = "from the highest value to the lowest, the peaks of E, I and A fall by {falls:.1%}"
+    return outcome((np.diff(peaks, axis=0) < 0).all(), wording, falls=list(1 - peaks[-1] / peaks[0]))
+
+
+def recovered_unaffected(case: Case) -> Outcome:
+    recovered = _study(case, "mu_p", SHEDDING, "R")
+    share = np.ptp(recovered, axis=0).max() / np.abs(recovered).max()
+    wording = "over the three values of μₚ, R changes by up to {percent:.2g}% of its largest value"
+    return outcome(small(share), wording, percent=100 * share)
+
+
+def more_contact_more_cases(case: Case) -> Outcome:
+    cases = _study(case, "beta_p", (0.005, 0.05, 0.5), "IA")[:, :, 100]
+    wording = "for the three values, I(100) is {I:.0f}, and A(100) is {A:.1f}"
+    return outcome((np.diff(cases, axis=0) > 0).all(), wording, I=list(cases[:, 0]), A=list(cases[:, 1]))
 
 
 CHECKS = [
-    shanks_formula,
+    are_periods,
     shanks_helps,
     holds_for_200_days,
     less_shedding_fewer_cases,

@@ -1,143 +1,128 @@
-"""Checks of the statements of Zeb et al. that claims as data cannot express."""
+"""Checks of the statements in prose of Zeb et al."""
+
+import re
 
 import numpy as np
 import sympy as sp
 
 from fraclib import calculus
 from fraclib.calculus import t
-from fraclib.model import Array, Model
-from fraclib.model.structure import shapes, state_symbols
-from fraclib.papers.rules import A, F, Outcome, agree, function, weakly_singular
+from fraclib.model.structure import flows, shapes, state_symbols
+from fraclib.papers.standard import EQUATIONS, SOLUTION, better, gaps_between, outcome, outlasting, small
 from fraclib.series.differential import gdtm, multistep_gdtm
 from fraclib.solvers.classical import rk4
 from fraclib.solvers.reference import solve
+from fraclib.tools.auditing.facts import fact
+from fraclib.tools.auditing.kinds.statements import Case, Outcome
+from fraclib.tools.methods import Method
 
 ORDERS = (1, 0.95, 0.85, 0.75, 0.65)
 DAYS = 30
 TIMES = np.linspace(0, DAYS, 301)
 
 
-def _error(approximation: Array, reference: Array) -> float:
-    return float(np.abs(approximation / reference - 1).max())
+def infects_through_the_infected(case: Case) -> Outcome:
+    rate = sp.Add(*(flow.rate for flow in flows(case.model) if (flow.source, flow.target) == ("S", "E")))
+    return outcome(rate.has(sp.Symbol("I")), "the flow from S to E is {rate}", basis=EQUATIONS, rate=rate)
 
 
-def semigroup(_: Model) -> Outcome:
-    inner = function(calculus.integral(F, sp.Rational(3, 10)))
-    whole = calculus.integral(F, A + sp.Rational(3, 10)).subs(t, 2)
-    return agree(whole, weakly_singular(inner, 2, A), "f = 2 + 3t², orders 0.6 and 0.3, t = 2")
+def exposed_recover(case: Case) -> Outcome:
+    targets = [f.target for f in flows(case.model) if f.source == "E" and f.rate.has(sp.Symbol("gamma1"))]
+    return outcome(targets == ["R"], "γ₁ takes the exposed to {targets}", basis=EQUATIONS, targets=targets)
 
 
-def integral_of_derivative(_: Model) -> Outcome:
-    left = weakly_singular(function(calculus.caputo(F, A)), 2, A)
-    return agree(F.subs(t, 2) - F.subs(t, 0), left, "f = 2 + 3t², order 0.6, t = 2")
+def state_vector(case: Case) -> Outcome:
+    listed = tuple(re.findall(r"\b[A-Z]\b", case.claim.printed.partition("=")[2]))
+    states = case.model.states
+    return outcome(listed == states, "the states are {states}", basis=EQUATIONS, states=states)
 
 
-def monotonicity(_: Model) -> Outcome:
+def monotonicity(case: Case) -> Outcome:
     """A function whose Caputo derivative is (1 - t)², and so is never negative."""
     f = calculus.integral((1 - t) ** 2, sp.S.Half)
     early, late = (float(f.subs(t, x)) for x in (0.5, 1))
-    return (
-        late >= early,
-        "the f with f(0) = 0 and derivative (1 − t)² of order 1/2 "
-        f"has f(0.5) = {early:.3f} and f(1) = {late:.3f}",
+    wording = (
+        "with f(0) = 0 and the derivative (1 − t)² of order 1/2, "
+        "f falls from {early:.3f} at t = 0.5 to {late:.3f} at t = 1"
     )
+    return outcome(late >= early, wording, basis=fact("counterexample"), early=early, late=late)
 
 
-def points_inwards(model: Model) -> Outcome:
+def points_inwards(case: Case) -> Outcome:
     """On each face y = 0, every term that is left must have a coefficient that is not negative."""
+    model = case.model
     outward = [
         y.name
         for y, terms in zip(state_symbols(model), shapes(model), strict=True)
         if any(model.number(c) < 0 for shape, c in terms.items() if shape.subs(y, 0) != 0)
     ]
-    return (
-        not outward,
-        f"it points outwards for {outward}" if outward else "every loss vanishes with its own state",
+    wording = "it points outwards for {outward}" if outward else "every loss vanishes with its own state"
+    return outcome(not outward, wording, basis=EQUATIONS, outward=outward)
+
+
+def stays_positive(case: Case) -> Outcome:
+    least = min(solve(case.model.replace(order=order), DAYS)(TIMES).min() for order in ORDERS)
+    wording = "the smallest value of any state, at five orders over 30 days, is {least:.3f}"
+    return outcome(least >= 0, wording, basis=SOLUTION, least=least)
+
+
+def matches_runge_kutta(case: Case) -> Outcome:
+    share = max(gaps_between(multistep_gdtm(case.model, DAYS), rk4(case.model, DAYS), DAYS).values())
+    basis = fact("method", method=Method("rk4", 3000))
+    return outcome(small(share), "they differ by at most {share:.0e} of any state", basis=basis, share=share)
+
+
+def outlasts_one_series(case: Case) -> Outcome:
+    model = case.model
+    true = solve(model, DAYS)
+    states = outlasting(multistep_gdtm(model, DAYS), gdtm(model), true)
+    wording = "at order {order:g}, restarting stays within 1% for longer in {count} of the {states} states"
+    values = {"order": model.orders[0], "count": len(states), "states": len(model.states)}
+    return outcome(better(states, true), wording, basis=SOLUTION, **values)
+
+
+def solves_the_system(case: Case) -> Outcome:
+    model = case.model
+    restarted, true = multistep_gdtm(model, DAYS), solve(model, DAYS)
+    wording = "at order {order:g} it gives N(30) = {restarted:.2f}, where the system has {true:.2f}"
+    values = {"order": model.orders[0], "restarted": restarted(DAYS, "N"), "true": true(DAYS, "N")}
+    return outcome(
+        small(max(gaps_between(restarted, true, DAYS).values())), wording, basis=SOLUTION, **values
     )
 
 
-def stays_positive(model: Model) -> Outcome:
-    least = min(solve(model.replace(order=order), DAYS)(TIMES).min() for order in ORDERS)
-    return least >= 0, f"the smallest value of any state, at five orders over {DAYS} days, is {least:.3f}"
-
-
-def gamma_factor(model: Model) -> Outcome:
-    """Γ(αk + 1)/Γ((αk + 1) + 1) at k = 0, against the first transform of N."""
-    k, alpha = 0, model.orders[0]
-    slope = model.number(model.parse("(b - mu)*N0"))
-    printed = slope * sp.gamma(alpha * k + 1) / sp.gamma((alpha * k + 1) + 1)
-    return agree(printed, gdtm(model, 1).term("N", 1).subs(t, 1), f"the transform N(1) at α = {alpha:g}")
-
-
-def quotient_transform(_: Model) -> Outcome:
-    """The printed recurrence for ISN(k), against the Taylor coefficients of IS/N."""
-    x = sp.Symbol("x")
-    i, s, n = (sp.symbols(f"{name}:4") for name in "ISN")
-    isn: list[sp.Expr] = []
-    for k in range(4):
-        isn.append(
-            (sum(i[j] * s[k - j] for j in range(k + 1)) - sum(isn[j] * n[k - j] for j in range(k))) / n[0]
-        )
-    i_x, s_x, n_x = (sp.Add(*(c * x**k for k, c in enumerate(series))) for series in (i, s, n))
-    taylor = [(i_x * s_x / n_x).diff(x, k).subs(x, 0) / sp.factorial(k) for k in range(4)]
-    wrong = [k for k in range(4) if sp.expand(isn[k] - taylor[k]) != 0]
-    return (
-        not wrong,
-        f"it fails at k = {wrong}" if wrong else "it gives the Taylor coefficients of IS/N for k = 0 to 3",
+def refining_helps(case: Case) -> Outcome:
+    model = case.model
+    true = solve(model, DAYS)(DAYS, "N")
+    coarse, fine = (
+        abs(multistep_gdtm(model, DAYS, *size)(DAYS, "N") - true) for size in ((10, 300), (20, 3000))
     )
-
-
-def matches_runge_kutta(model: Model) -> Outcome:
-    error = _error(multistep_gdtm(model, DAYS)(TIMES), rk4(model, DAYS)(TIMES))
-    return error < 1e-3, f"their largest relative difference is {error:.0e}"
-
-
-def outlasts_one_series(model: Model) -> Outcome:
-    true = solve(model, DAYS)(TIMES)
-    restarted, single = _error(multistep_gdtm(model, DAYS)(TIMES), true), _error(gdtm(model)(TIMES), true)
-    digits = min(int(-np.log10(restarted)), 8)
-    return (
-        restarted < single,
-        f"at order 1 one series is out by a factor of {single:.0e}, "
-        f"and restarts give {digits} digits or more",
+    wording = (
+        "at order {order:g} the error in N(30) is {coarse:.1f} with K = 10 and "
+        "300 steps, and {fine:.1f} with K = 20 and 3000"
     )
+    return outcome(fine < coarse, wording, basis=SOLUTION, order=model.orders[0], coarse=coarse, fine=fine)
 
 
-def _total_error(model: Model, degree: int, steps: int) -> tuple[float, float]:
-    """N on the last day by the restarted series, and its true value."""
-    return float(multistep_gdtm(model, DAYS, degree, steps)(DAYS, "N")), float(solve(model, DAYS)(DAYS, "N"))
-
-
-def solves_the_system(model: Model) -> Outcome:
-    restarted, true = _total_error(model, 10, 3000)
-    found = f"at order {model.orders[0]:g} it gives N(30) = {restarted:.2f}, and the system has {true:.2f}"
-    return abs(restarted / true - 1) < 0.01, found
-
-
-def refining_helps(model: Model) -> Outcome:
-    coarse, fine = (abs(np.subtract(*_total_error(model, *size))) for size in ((10, 300), (20, 3000)))
-    errors = f"{coarse:.1f} with K = 10 and 300 steps, and {fine:.1f} with K = 20 and 3000"
-    return fine < coarse, f"at order {model.orders[0]:g} the error in N(30) is {errors}"
-
-
-def continuous_in_order(model: Model) -> Outcome:
-    curves = [multistep_gdtm(model.replace(order=order), DAYS)(TIMES) for order in (0.85, 0.84, 0.849)]
-    far, near = _error(curves[1], curves[0]), _error(curves[2], curves[0])
-    return (
-        near < far / 5,
-        f"lowering the order from 0.85 by 0.01 moves the curves by {far:.1%}, "
-        f"and by 0.001 moves them by {near:.2%}",
+def continuous_in_order(case: Case) -> Outcome:
+    first, *others = (multistep_gdtm(case.model.replace(order=order), DAYS) for order in (0.85, 0.84, 0.849))
+    far, near = (max(gaps_between(other, first, DAYS).values()) for other in others)
+    wording = (
+        "lowering the order from 0.85 by 0.01 moves the curves by {far:.1%}, "
+        "and by 0.001 moves them by {near:.2%}"
+    )
+    return outcome(
+        near < far / 5, wording, basis=fact("method", method=Method("multistep", 3000)), far=far, near=near
     )
 
 
 CHECKS = [
-    semigroup,
-    integral_of_derivative,
+    infects_through_the_infected,
+    exposed_recover,
+    state_vector,
     monotonicity,
     points_inwards,
     stays_positive,
-    gamma_factor,
-    quotient_transform,
     matches_runge_kutta,
     outlasts_one_series,
     solves_the_system,

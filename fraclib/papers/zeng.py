@@ -1,77 +1,84 @@
-"""Checks of Zeng's statements that claims as data cannot express."""
+"""Checks of Zeng's statements in prose."""
 
 import numpy as np
-from scipy.integrate import quad
+import sympy as sp
 
-from fraclib.model import Array, Model
-from fraclib.papers.rules import Outcome, agree
-from fraclib.series.adomian import adomian
+from fraclib.calculus import inverse_laplace, laplace, s
+from fraclib.model import Array
+from fraclib.model.structure import split, state_symbols
+from fraclib.papers.standard import EQUATIONS, SOLUTION, gaps_between, outcome, small
+from fraclib.series.adomian import adomian, adomian_polynomial
 from fraclib.solvers.reference import solve
-from fraclib.tools.trust import shown_time, trust_horizon
+from fraclib.tools.auditing.findings import Nature, agreed
+from fraclib.tools.auditing.kinds.statements import Case, Outcome
 
 ORDERS = (1, 0.95, 0.85, 0.75, 0.65)
 PLOTTED_DAYS = 2
+"""The span of Figures 1 and 2. That of Figures 3 and 4 is lost."""
 
 
-def _solutions(model: Model, state: str, times: Array) -> Array:
-    return np.array([solve(model.replace(order=order), times[-1])(times, state) for order in ORDERS])
+def _curves(case: Case, state: str, times: Array) -> Array:
+    return np.array([case.curve(times[-1], order=order)(times, state) for order in ORDERS])
 
 
-def inversion_integral(_: Model) -> Outcome:
-    """The inversion formula with exp(-st), as printed, on F(s) = 1/(s + 1)², at t = 1."""
-    # On the line s = 1 + iy, exp(-s) is exp(-1)·(cos y - i sin y), and the integrand is symmetric in y.
-    cosine = quad(lambda y: ((2 + 1j * y) ** -2).real, 0, np.inf, weight="cos", wvar=1)[0]
-    sine = quad(lambda y: ((2 + 1j * y) ** -2).imag, 0, np.inf, weight="sin", wvar=1)[0]
-    return agree(round(np.exp(-1) * (cosine + sine) / np.pi, 6), np.exp(-1), "f = t exp(−t) at t = 1")
-
-
-def earlier_decline(model: Model) -> Outcome:
+def earlier_decline(case: Case) -> Outcome:
     times = np.linspace(0, PLOTTED_DAYS, 2001)
-    peaks = times[_solutions(model, "S", times).argmax(axis=1)]
-    found = (
-        f"S starts to fall on day {peaks[0]:.2f} at order 1, and on day {peaks[-1]:.2f} at order {ORDERS[-1]}"
-    )
-    return bool((np.diff(peaks) < 0).all()), found
+    peaks = times[_curves(case, "S", times).argmax(axis=1)]
+    wording = "S starts to fall on day {first:.2f} at order 1, and on day {last:.2f} at order 0.65"
+    return outcome((np.diff(peaks) < 0).all(), wording, first=peaks[0], last=peaks[-1])
 
 
-def slower_recovery(model: Model) -> Outcome:
-    times = np.linspace(0, PLOTTED_DAYS, 2001)
-    rates = np.diff(_solutions(model, "R", times), axis=1)
-    failing = times[1:][~(np.diff(rates, axis=0) < 0).all(axis=0)]
-    if not failing.size:
-        return True, "dR/dt falls with the order at every time plotted"
-    ratio = rates[-1, 250] / rates[0, 250]
-    return False, (
-        f"dR/dt falls with the order only after day {failing[-1]:.1f} of the {PLOTTED_DAYS} plotted; "
-        f"on day {times[250]:g} it is {ratio:.1f} times as large at order {ORDERS[-1]} as at order 1"
-    )
+def slower_recovery(case: Case) -> Outcome:
+    """The paper names no moment, so every one in a year is tried."""
+    times = np.geomspace(0.01, 365, 4001)
+    slower = (np.diff(np.diff(_curves(case, "R", times), axis=1), axis=0) < 0).all(axis=0)
+    if not slower.any():
+        return outcome(False, "at no moment of the first year does dR/dt fall with the order")
+    first = int(slower.argmax())
+    last = first + int(np.append(slower, False)[first:].argmin())
+    wording = "dR/dt falls with the order from day {first:.3g} to day {last:.3g}"
+    return outcome(slower.all() or None, wording, first=times[first], last=times[last])
 
 
-def slow_fall(model: Model) -> Outcome:
-    susceptible = _solutions(model, "S", np.array([0.0, PLOTTED_DAYS]))
-    loss = (1 - susceptible[:, 1] / susceptible[:, 0]).max()
-    return loss < 0.01, f"S loses at most {loss:.4%} in the {PLOTTED_DAYS} days plotted"
+def slow_fall(case: Case) -> Outcome:
+    susceptible = _curves(case, "S", np.array([0.0, PLOTTED_DAYS]))
+    loss = 1 - susceptible[:, 1] / susceptible[:, 0]
+    wording = "S loses at most {loss:.3%} in the two days plotted"
+    return outcome(loss.min() > 0 and small(loss.max()), wording, loss=loss.max())
 
 
-def long_rise(model: Model) -> Outcome:
-    days = np.arange(731.0)
-    peaks = days[_solutions(model, "I", days).argmax(axis=1)]
-    return (
-        peaks.min() > 30,
-        f"I rises until day {peaks[0]:.0f} at order 1, "
-        f"and for at least {peaks.min():.0f} days at each order tried",
-    )
+def long_rise(case: Case) -> Outcome:
+    """A long time is at least the span plotted, and on the strictest reading ten times that."""
+    days = np.arange(0, 730, 0.25)
+    peaks = days[_curves(case, "I", days).argmax(axis=1)]
+    holds = agreed(peaks.min() > span for span in (PLOTTED_DAYS, 10 * PLOTTED_DAYS))
+    return outcome(holds, "at each order I rises for {least:.0f} days or more", least=peaks.min())
 
 
-def three_terms_suffice(model: Model) -> Outcome:
-    trust = trust_horizon(adomian(model, 3), solve(model, PLOTTED_DAYS))
-    days = ", ".join(
-        f"{state} until day {shown_time(t, str(PLOTTED_DAYS))}" for state, t in trust.horizons.items()
-    )
-    return (
-        trust.overall is None,
-        f"over {PLOTTED_DAYS} days at order 1, the rederived sums stay within 1% for {days}",
+def three_terms_suffice(case: Case) -> Outcome:
+    models = [case.model.replace(order=order) for order in ORDERS]
+    gaps = [gaps_between(adomian(each, 3), solve(each, PLOTTED_DAYS), PLOTTED_DAYS) for each in models]
+    share, state = max((share, state) for each in gaps for state, share in each.items())
+    wording = "in the two days plotted, three correct terms are out by up to {share:.0%}, in {state}"
+    return outcome(
+        small(share), wording, basis=SOLUTION, nature=Nature.APPROXIMATION, share=share, state=state
     )
 
 
-CHECKS = [inversion_integral, earlier_decline, slower_recovery, slow_fall, long_rise, three_terms_suffice]
+def laplace_adds_power(case: Case) -> Outcome:
+    """Four terms by way of the transform, against four by integrating directly."""
+    model, states = case.model, state_symbols(case.model)
+    plain = adomian(model, 4, symbolic=True)
+    terms = {y: [plain.term(y.name, 0)] for y in states}
+    for n in range(3):
+        rights = [right - split(right, states).get(sp.S.One, 0) for right in model.right_sides]
+        for y, f in zip(states, [adomian_polynomial(right, terms, n) for right in rights], strict=True):
+            terms[y].append(inverse_laplace(laplace(f) / s ** model.order[y.name]))
+    unlike = sum(
+        sp.expand(term - plain.term(y.name, n)) != 0 for y in states for n, term in enumerate(terms[y])
+    )
+    wording = "the two give the same terms, whatever the parameters: {unlike} of the first {count} differ"
+    return outcome(None if unlike else False, wording, basis=EQUATIONS, unlike=unlike, count=4 * len(states))
+
+
+CHECKS = [earlier_decline, slower_recovery, slow_fall, long_rise, three_terms_suffice, laplace_adds_power]

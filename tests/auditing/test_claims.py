@@ -11,14 +11,6 @@ NO_SPREAD = 'order = 1; parameters = {beta = 0}; state = "I"'
 R2 = "(999/14000 - 1/49)*t^(2p)/Gamma(2p+1)"
 
 
-@pytest.fixture
-def check(paper):
-    """The finding on one claim, whose lines are separated by semicolons."""
-    return lambda claim, **changes: fraclib.audit(
-        paper("[[claim]]\n" + claim.replace("; ", "\n"), **changes)
-    ).findings[0]
-
-
 def slip(finding):
     return "".join(map(str, finding.differences[0].slip))
 
@@ -217,7 +209,13 @@ def test_json_has_the_promised_keys(paper):
         ('kind = "table"; file = "../elsewhere.csv"', "paper's folder"),
         ('kind = "range"; state = "S"; t = 1; printed = ["2", "1"]', "lower end"),
         ('kind = "statement"; printed = "x"; check = "os.system"', "unknown check"),
-        ('kind = "statement"; printed = "x"; check = "zeb.gamma_factor"', "unknown name"),
+        ('kind = "statement"; printed = "x"; check = "zeb.solves_the_system"', "unknown state 'N'"),
+        ('kind = "statement"; printed = "x"; missing = "y"; follows_from = "z"', "unknown claim 'z'"),
+        ('id = "a"; kind = "statement"; printed = "x"; missing = "y"; follows_from = "a"', "a -> a"),
+        ('kind = "value"; state = "S"; t = 1; printed = "1"; file = "a.csv"', "unknown key"),
+        ('kind = "rule"; printed = "1 + x"; given = {x = 1}', "one equals sign"),
+        ('kind = "rule"; printed = "y = x"; given = {x = 1}', "y has no value"),
+        ('kind = "rule"; printed = "1 = 2"; correct = "1 = 3"; given = {}', "does not hold either"),
     ],
 )
 def test_a_bad_claim_is_refused_with_its_place(check, claim, message):
@@ -249,3 +247,8 @@ def test_a_long_whole_number_may_be_rounded_and_a_fraction_may_not(tmp_path, ind
         f'claim = [{{kind = "term", state = "x", index = {index}, printed = "{printed}"}}]'
     )
     assert fraclib.audit(tmp_path / "m.toml").findings[0].verdict == verdict
+
+
+def test_a_misprint_that_is_undefined_at_the_papers_values_still_differs(check):
+    claim = 'kind = "term"; state = "R"; index = 1; printed = "t^p/(7*Gamma(p-1))"'
+    assert check(claim, p=1).verdict == "differs"

@@ -1,77 +1,89 @@
 """Running every claim of a paper, and the warnings that apply to it as a whole."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 
 import sympy as sp
 
-from fraclib.base.errors import ComputationError, InputError, NoSeriesError, place, quoted, unknown
+from fraclib.base.errors import ComputationError, InputError, NoSeriesError, place, quoted
 from fraclib.language.printing import as_text
-from fraclib.model import UNKNOWN, Model
+from fraclib.model import UNKNOWN
 from fraclib.model.structure import conserved_totals
 from fraclib.solvers.reference import solve
-from fraclib.tools.auditing import formulas, terms, values
-from fraclib.tools.auditing.claims import Claim, as_stated
-from fraclib.tools.auditing.findings import Finding, judged, undetermined
+from fraclib.tools.auditing.audit import Audit
+from fraclib.tools.auditing.causes import linked
+from fraclib.tools.auditing.facts import fact
+from fraclib.tools.auditing.findings import Finding, Nature, Verdict, undetermined, with_nature
+from fraclib.tools.auditing.kinds import Claim, Trial
+from fraclib.tools.auditing.kinds.curves import NeverGivenError
 from fraclib.tools.auditing.paper import Paper
-from fraclib.tools.auditing.report import Audit
+from fraclib.tools.auditing.readings import settled
 from fraclib.tools.trust import trust_horizon
 
-Check = Callable[[Model], tuple[bool | None, str]]
-"""Tests a statement that data cannot express: whether it holds (None if open), and what was found."""
 
-_FORMULAS = {
-    "term": terms.check_series,
-    "sum": terms.check_series,
-    "polynomial": formulas.check_polynomial,
-    "recursion": formulas.check_recursion,
-    "formula": formulas.check_formula,
-}
-_VALUES = {
-    "value": values.check_values,
-    "table": values.check_values,
-    "curve": values.check_values,
-    "range": values.check_range,
-    "trend": values.check_trend,
-}
-
-
-def check_paper(paper: Paper, checks: Mapping[str, Check]) -> Audit:
-    """The verdict on every claim. ``checks`` are the tests that a ``statement`` may name."""
-    findings = []
+def check_paper(paper: Paper) -> Audit:
+    """The verdict on every claim."""
     for claim in paper.claims:
-        with place(f"{paper.path.name}: claim {quoted(claim.id)}"):
-            try:
-                findings.append(_check(claim, paper, checks))
-            except values.NeverGivenError as gap:
-                findings.append(undetermined(claim, str(gap)))
-            except (NoSeriesError, ComputationError) as error:
-                findings.append(undetermined(claim, f"the model has no such value: {error}"))
-    return Audit(paper, tuple(findings), (*_broken_totals(paper), *_negative_series(paper)))
+        with _place(claim, paper):
+            claim.applied_to(paper.model)  # a bad override is reported with its claim
+    quick = Trial(paper, quick=True)
+    paper, readings = settled(paper, lambda claim: judge(claim, quick).verdict == Verdict.CONFIRMED)
+    findings: dict[str, Finding] = {}
+    differing: list[Finding] = []
+    for claim in sorted(paper.claims, key=lambda claim: claim.stage):
+        finding = _with_alternatives(judge(claim, Trial(paper, differing)), paper)
+        findings[claim.id] = finding = replace(finding, convention=readings.get(claim.id))
+        if finding.verdict == Verdict.DIFFERS:
+            differing.append(finding)
+    ordered = linked([findings[claim.id] for claim in paper.claims])
+    return Audit(paper, tuple(ordered), (*_broken_totals(paper), *_negative_series(paper)))
 
 
-def _check(claim: Claim, paper: Paper, checks: Mapping[str, Check]) -> Finding:
-    model = claim.applied_to(paper.model)
-    if claim.kind == "statement":
-        return _statement(claim, as_stated(model), checks)
-    if claim.printed == UNKNOWN and claim.kind != "range":
-        return undetermined(claim, claim.missing)
-    if claim.kind in _FORMULAS:
-        return _FORMULAS[claim.kind](claim, model)
-    return _VALUES[claim.kind](claim, as_stated(model), paper)
+def judge(claim: Claim, trial: Trial) -> Finding:
+    """The finding on one claim by itself."""
+    with _place(claim, trial.paper):
+        if claim.printed == UNKNOWN and claim.kind != "range":
+            return undetermined(claim, claim.missing)
+        try:
+            return claim.judge(claim.applied_to(trial.paper.model), trial)
+        except NeverGivenError as gap:
+            return undetermined(claim, str(gap))
+        except (NoSeriesError, ComputationError) as error:
+            return undetermined(claim, fact("no such value", error=str(error)))
 
 
-def _statement(claim: Claim, model: Model, checks: Mapping[str, Check]) -> Finding:
-    if not claim.check:
-        if not claim.missing:
-            raise InputError("a statement needs a check, or says under missing why it cannot have one")
-        return undetermined(claim, claim.missing)
-    if claim.check not in checks:
-        raise unknown("check", claim.check, checks)
-    try:
-        holds, found = checks[claim.check](model)
-    except KeyError as error:
-        raise InputError(f"the check {claim.check} is for another model, which has {error}") from None
-    return undetermined(claim, found) if holds is None else judged(claim, bool(holds), found)
+def _place(claim: Claim, paper: Paper) -> AbstractContextManager[None]:
+    return place(f"{paper.path.name}: claim {quoted(claim.id)}")
+
+
+def _with_alternatives(finding: Finding, paper: Paper) -> Finding:
+    """``finding`` beside a neighbouring claim that holds, and the same claim by the paper's own method."""
+    claim, differs = finding.claim, finding.verdict == Verdict.DIFFERS
+    if differs and not all(item.follows_from for item in finding.differences):
+        finding = replace(finding, neighbour=_neighbour(claim, paper))
+    of_the_solution = finding.basis == fact("solution")
+    if not (paper.names_method and of_the_solution and (differs or claim.in_words)):
+        return finding
+    if (own := _tried(claim.by_method(paper.method), paper)) is None or own.computed is None:
+        return finding
+    if differs and own.differences and not claim.follows_from:
+        own = replace(own, neighbour=_neighbour(own.claim, paper))
+    if differs and finding.nature == Nature.ERROR and (own.verdict == Verdict.CONFIRMED or own.neighbour):
+        finding = with_nature(finding, Nature.APPROXIMATION)
+    return replace(finding, own=own)
+
+
+def _neighbour(claim: Claim, paper: Paper) -> Finding | None:
+    tried = (_tried(each, paper) for each in claim.neighbours())
+    return next((finding for finding in tried if finding and finding.verdict == Verdict.CONFIRMED), None)
+
+
+def _tried(claim: Claim | None, paper: Paper) -> Finding | None:
+    """The verdict on a claim that the file does not make, and that may be impossible."""
+    with suppress(InputError):
+        return judge(claim, Trial(paper, quick=True)) if claim else None
+    return None
 
 
 def _broken_totals(paper: Paper) -> Iterator[str]:
@@ -101,7 +113,7 @@ def _negative_series(paper: Paper) -> Iterator[str]:
         approximation = method(model, paper.t_end)
         trust = trust_horizon(approximation, solve(model, paper.t_end, rtol=1e-8))
     except (InputError, ComputationError) as error:
-        yield f"The paper's method could not be tested for negative values: {error}."
+        yield f"Whether {method} turns negative could not be tested: {error}."
         return
     if negative := [f"{state} at t = {t:.3g}" for state, t in trust.negative.items() if t is not None]:
         orders = ", ".join(dict.fromkeys(f"{order:g}" for order in model.orders))

@@ -6,17 +6,33 @@ to 60 digits, at points drawn from a fixed seed. Formulas that differ do not agr
 
 import random
 from collections.abc import Collection
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from fraclib.base.errors import InputError
+from fraclib.language import names
 from fraclib.language.algebra import PRECISION, build, size
-from fraclib.language.printing import as_text
 from fraclib.model import Array, Model
+from fraclib.model.declarations import as_stated, gaps, order_symbols
 from fraclib.model.structure import state_symbols
-from fraclib.tools.auditing.claims import as_stated
-from fraclib.tools.auditing.findings import Comparison, Verdict, never_given, size_of
+from fraclib.tools.auditing.facts import Fact, fact
+from fraclib.tools.auditing.findings import (
+    SEVERAL,
+    Comparison,
+    Nature,
+    Verdict,
+    agreeing_digits,
+    distance,
+    never_given,
+)
 from fraclib.tools.auditing.printed import Printed
+
+if TYPE_CHECKING:
+    from fraclib.tools.auditing.kinds import Claim
 
 _POINTS = 3
 _READABLE = 70
@@ -31,11 +47,11 @@ class Equality:
         self.model = model = as_stated(model)
         self.keep = keep
         self._values: dict[sp.Expr, list[sp.Expr]] = {}
-        self._orders = sp.Tuple(*model.order.values()).free_symbols
+        self._orders = order_symbols(model)
         self._constants = {
             s for s in map(sp.Symbol, model.definitions) if not model.expand(s).has(*state_symbols(model))
         }
-        self._gaps = {s for s in map(sp.Symbol, model.parameters) if model.evaluate(s) == s and s not in keep}
+        self._gaps = gaps(model) - set(keep)
 
     def reduced(self, expr: sp.Expr) -> sp.Expr:
         """``expr`` with every value put in that is not free to vary."""
@@ -50,27 +66,34 @@ class Equality:
         """What the printed digits leave open at the test points."""
         return sum((np.abs(self.sample(slack)) for slack in printed.slack()), np.zeros(_POINTS))
 
-    def compare(self, printed: Printed, computed: sp.Expr, place: object = "") -> Comparison:
-        """The verdict on one item."""
+    def agree(self, printed: Printed, computed: sp.Expr, spare: Array | float = 0) -> bool:
+        """Whether the two are equal, to the printed digits and ``spare`` besides."""
         left, right = self.reduced(printed.value()), self.reduced(computed)
         scale = np.abs(self.sample(sp.Add(*sp.Add.make_args(right)[:1]))) + np.abs(self.sample(left))
-        error = np.array(
-            [float(a - b) for a, b in zip(self._precise(left), self._precise(right), strict=True)]
-        )
-        shown = (
-            self._readable(printed.shown()),
-            self._readable(_tidy(computed), decimal=bool(printed.slack())),
-        )
-        if (np.abs(error) <= self.tolerance(printed) * (1 + 1e-12) + 1e-35 * scale + 1e-55).all():
+        error = [float(a - b) for a, b in zip(self._precise(left), self._precise(right), strict=True)]
+        allowed = self.tolerance(printed) * (1 + 1e-12) + spare + 1e-35 * scale + 1e-55
+        return bool((np.abs(error) <= allowed).all())
+
+    def compare(self, printed: Printed, computed: sp.Expr, place: object = "") -> Comparison:
+        """The verdict on one item."""
+        left, right, rounded = self.reduced(printed.value()), self.reduced(computed), bool(printed.slack())
+        shown = self._readable(printed.shown()), self._readable(_tidy(computed), decimal=rounded)
+        if self.agree(printed, computed):
             return Comparison(Verdict.CONFIRMED, *shown, place)
         if lacking := (left.free_symbols ^ right.free_symbols) & self._gaps:
-            return Comparison(Verdict.UNDETERMINED, *shown, place, gap=never_given(list(lacking)))
-        return Comparison(Verdict.DIFFERS, *shown, place, self._size(left, right))
+            return Comparison(Verdict.UNDETERMINED, *shown, place, gap=str(never_given(lacking)))
+        apart, digits = self._distance(left, right)
+        imprecise = rounded and all(
+            a == b or (agreeing_digits(a, b) or 0) >= SEVERAL
+            for a, b in zip(self.sample(left), self.sample(right), strict=True)
+        )
+        nature = Nature.PRECISION if imprecise else Nature.ERROR
+        return Comparison(Verdict.DIFFERS, *shown, place, digits=digits, distance=apart, nature=nature)
 
     def _precise(self, expr: sp.Expr) -> list[sp.Expr]:
         """``expr`` at the test points, to 60 digits. Subexpressions recur, so each is evaluated once."""
         if expr not in self._values:
-            if expr.is_Symbol:
+            if expr.is_Symbol or isinstance(expr, AppliedUndef):  # the transform of a shape is a free number
                 reduced = self.reduced(expr)
                 values = self._drawn(expr) if reduced == expr else self._precise(reduced)
             elif expr.args:
@@ -82,11 +105,17 @@ class Equality:
             self._values[expr] = [value if value.is_Number else value.evalf(PRECISION) for value in values]
         return self._values[expr]
 
-    def _drawn(self, symbol: sp.Symbol) -> list[sp.Expr]:
+    def _drawn(self, symbol: sp.Expr) -> list[sp.Expr]:
         """Values near the model's own, which keeps roots and logarithms in their domains."""
-        own, source = self._typical.evaluate(symbol), random.Random(symbol.name)
+        own, source = self._typical.evaluate(symbol), random.Random(str(symbol))
         centre = own if own.is_number and own != 0 and symbol not in self._orders else 1
         return [centre * sp.Float(source.uniform(0.5, 0.99), PRECISION) for _ in range(_POINTS)]
+
+    def _typically(self, expr: sp.Expr) -> sp.Expr:
+        """``expr`` at the paper's values, or as it is if a misprint makes it undefined there."""
+        with suppress(InputError):
+            return self._typical.evaluate(expr)
+        return expr
 
     def _readable(self, expr: sp.Expr, decimal: bool = False) -> object:
         """``expr`` for a reader: in the paper's abbreviations if it is general, else with values put in."""
@@ -99,25 +128,39 @@ class Equality:
         shown = expr if as_is else self.reduced(expr)
         if shown.is_number and (decimal or (shown.is_Rational and shown.q > 10**5) or size(shown)[0] > 12):
             return float(shown)
-        if size(shown)[0] > _READABLE and (value := self._typical.evaluate(shown)).is_number:
-            return f"a long formula, {float(value):.6g} at the paper's values"
+        if size(shown)[0] > _READABLE and (value := self._typically(shown)).is_number:
+            return fact("long", value=float(value), formula=shown)
         return shown
 
-    def _size(self, printed: sp.Expr, computed: sp.Expr) -> str:
-        left, right = self._typical.evaluate(printed), self._typical.evaluate(computed)
+    def _distance(self, printed: sp.Expr, computed: sp.Expr) -> tuple[Fact, int | None]:
+        """How far apart they are; and how many digits agree, if both have a value."""
+        left, right = self._typically(printed), self._typically(computed)
         if not (left.is_number and right.is_number):
-            difference = _tidy(printed - computed)
-            if size(difference)[0] <= _READABLE:
-                return f"off by {as_text(difference)}"
-            return f"{size_of(self.sample(printed)[0], self.sample(computed)[0])} at a test point"
+            if size(difference := _tidy(printed - computed))[0] <= _READABLE:
+                return fact("excess", excess=difference), None
+            return distance(self.sample(printed)[0], self.sample(computed)[0], fact("at a test point")), None
         if abs(left - right) <= 1e-30 * abs(right):
-            return "they happen to agree at the paper's values"
+            return fact("coincidence"), None
         varied = sorted((printed - computed).free_symbols, key=str)
-        assumed = any(symbol.name in self._typical.assumed for symbol in varied)
-        where = "the given and assumed values" if assumed else "the paper's values"
-        if set(varied) <= self._orders:
-            where = ", ".join(f"{order} = {self._typical.number(order):g}" for order in varied)
-        return size_of(float(left), float(right)) + (f" at {where}" if varied else "")
+        at: Fact | str = ""
+        if varied and set(varied) <= self._orders:
+            at = fact("at orders", orders={str(order): self._typical.number(order) for order in varied})
+        elif varied:
+            assumed = any(symbol.name in self._typical.assumed for symbol in varied)
+            at = fact("at assumed values" if assumed else "at the values")
+        return distance(float(left), float(right), at), agreeing_digits(float(left), float(right))
+
+
+def free_to_vary(claim: "Claim", model: Model) -> set[sp.Symbol]:
+    """In a symbolic claim, every parameter that the claim itself does not fix."""
+    if not claim.symbolic:
+        return set()
+    fixed = {sp.Symbol(names.resolve("parameter", name, model.parameters)) for name in claim.parameters}
+    return (
+        set(map(sp.Symbol, model.parameters))
+        - fixed
+        - (set() if claim.order is None else order_symbols(model))
+    )
 
 
 def _tidy(expr: sp.Expr) -> sp.Expr:

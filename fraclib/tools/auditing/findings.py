@@ -1,12 +1,22 @@
-"""What checking one claim found."""
+"""What checking one claim found. It is all data; ``facts`` and ``report`` have the words."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fraclib.tools.auditing.claims import Claim
+import sympy as sp
+
+from fraclib.language.syntax import Node
+from fraclib.tools.auditing.facts import Fact, Line, fact
+
+if TYPE_CHECKING:
+    from fraclib.tools.auditing.kinds import Claim
+    from fraclib.tools.auditing.kinds.cells import Cell
+
+SEVERAL = 3
+"""A rounded number with this many digits right is imprecise, and not wrong."""
 
 
 class Verdict(StrEnum):
@@ -17,37 +27,101 @@ class Verdict(StrEnum):
     UNDETERMINED = "undetermined"
 
 
+class Nature(StrEnum):
+    """What sort of difference it is, from the worst to the mildest. Each equals its name as a string."""
+
+    ERROR = "error"
+    APPROXIMATION = "approximation"
+    PRECISION = "precision"
+
+
 @dataclass(frozen=True)
 class Comparison:
     """One printed item beside the computed one: a coefficient, a table cell or a statement.
 
     Attributes:
         place: Where in the claim it lies, such as a power of t. Empty if it is the whole claim.
-        size: How large the difference is, in words.
-        slip: A simple slip that turns the computed value into the printed one, if one does.
         gap: What the text lacks, if that leaves the item undetermined.
+        digits: How many leading digits agree, if two numbers differ.
+        follows_from: The id of an earlier claim whose slip, carried on, gives this printed item.
     """
 
     verdict: Verdict
-    printed: Any
-    computed: Any
+    stated: Any
+    found: Any
     place: Any = ""
-    size: str = ""
-    slip: Sequence[Any] = ()
     gap: str = ""
+    digits: int | None = None
+    follows_from: str | None = None
+    distance: Fact | None = None
+    cause: Fact | None = None
+    nature: Nature = Nature.ERROR
+
+    @property
+    def printed(self) -> Any:
+        """What the paper has here."""
+        return _plain(self.stated)
+
+    @property
+    def computed(self) -> Any:
+        """What was computed in its place."""
+        return _plain(self.found)
+
+    @property
+    def size(self) -> str:
+        """How large the difference is, in words."""
+        return str(self.distance or "")
+
+    @property
+    def slip(self) -> Line:
+        """A simple slip that turns the computed value into the printed one, as words and formulas."""
+        return self.cause.name if self.cause else ()
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A printed formula and the correct one, in the same arrangement.
+
+    ``polynomials`` says what any Adomian polynomial that the paper has no name for expands.
+    """
+
+    printed: Node
+    correct: Node
+    polynomials: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Finding:
     """A claim, what was computed in its place, and the comparison item by item.
 
-    For a claim that is a formula, ``formula`` is the printed one and ``computed`` the right one, in SymPy.
+    Attributes:
+        formula: For a claim that is a formula, the printed one in SymPy. ``computed`` is then the right one.
+        follows_from: The id of the claim whose slip this one inherits, or None.
     """
 
-    claim: Claim
-    computed: Any
+    claim: "Claim"
+    found: Any
     comparisons: Sequence[Comparison]
     formula: Any = None
+    follows_from: str | None = None
+    written: Node | None = None
+    cells: Sequence["Cell"] = ()
+    basis: Fact | None = None
+    convention: Fact | None = None
+    correction: Correction | None = None
+    excess: sp.Expr = sp.S.Zero
+    """What a term has too much of by its own slips, and so may pass on to later terms."""
+    rounded: bool = False
+    """Whether the printed formula has rounded numbers."""
+    own: "Finding | None" = None
+    """The same claim by the paper's own method."""
+    neighbour: "Finding | None" = None
+    """A claim next to this one, such as with one more term, that would have been confirmed."""
+
+    @property
+    def computed(self) -> Any:
+        """A number, a list of numbers, a SymPy expression or words, according to the kind of claim."""
+        return _plain(self.found)
 
     @property
     def verdict(self) -> Verdict:
@@ -69,25 +143,81 @@ class Finding:
         gaps = [self.claim.missing, *(item.gap for item in self.comparisons)]
         return "; ".join(dict.fromkeys(gap for gap in gaps if gap))
 
+    @property
+    def nature(self) -> Nature | None:
+        """``error``, ``approximation`` or ``precision`` if the claim differs, and otherwise None."""
+        if self.verdict != Verdict.DIFFERS:
+            return None
+        return min((item.nature for item in self.differences), key=list(Nature).index)
 
-def judged(claim: Claim, holds: bool, computed: Any) -> Finding:
-    """The finding on a claim that is a single item."""
-    verdict = Verdict.CONFIRMED if holds else Verdict.DIFFERS
-    return Finding(claim, computed, [Comparison(verdict, claim.printed, computed)])
+    @property
+    def digits(self) -> int | None:
+        """How many leading digits agree in the worst of the numbers that differ."""
+        return min((item.digits for item in self.differences if item.digits is not None), default=None)
+
+    @property
+    def compared_with(self) -> str | None:
+        """The true solution, or the method and its size, in words."""
+        return _plain(self.basis)
+
+    @property
+    def reading(self) -> str | None:
+        """The convention under which it was judged, if the file left that open."""
+        return _plain(self.convention)
 
 
-def undetermined(claim: Claim, gap: str, computed: Any = None) -> Finding:
+def _plain(value: Any) -> Any:
+    return str(value) if isinstance(value, Fact) else value
+
+
+def judged(claim: "Claim", holds: bool | None, found: Fact, basis: Fact | None) -> Finding:
+    """The finding on a claim that is a single item. ``holds`` is None if its readings disagree."""
+    verdict = {True: Verdict.CONFIRMED, False: Verdict.DIFFERS, None: Verdict.UNDETERMINED}[holds]
+    gap = str(fact("readings disagree")) if holds is None and not claim.missing else ""
+    return Finding(claim, found, [Comparison(verdict, claim.printed, found, gap=gap)], basis=basis)
+
+
+def undetermined(claim: "Claim", gap: Fact | str) -> Finding:
     """The finding on a claim that cannot be decided."""
-    return Finding(claim, computed, [Comparison(Verdict.UNDETERMINED, claim.printed, computed, gap=gap)])
+    return Finding(claim, None, [Comparison(Verdict.UNDETERMINED, claim.printed, None, gap=str(gap))])
 
 
-def never_given(parameters: Sequence[object]) -> str:
+def agreed(outcomes: Iterable[bool | None]) -> bool | None:
+    """The outcome that all readings share, or None if they disagree."""
+    distinct = {None if outcome is None else bool(outcome) for outcome in outcomes}
+    return distinct.pop() if len(distinct) == 1 else None
+
+
+def with_nature(finding: Finding, nature: Nature) -> Finding:
+    """``finding`` with all its differences of one nature."""
+    return replace(finding, comparisons=[replace(item, nature=nature) for item in finding.comparisons])
+
+
+def with_slip(item: Comparison, slip: Fact | None) -> Comparison:
+    """``item`` explained by ``slip``, which also settles its nature."""
+    if slip is None:
+        return item
+    nature = {"cut": Nature.PRECISION, "series": Nature.APPROXIMATION}.get(slip.kind, Nature.ERROR)
+    return replace(item, cause=slip, nature=nature)
+
+
+def never_given(parameters: Iterable[object]) -> Fact:
     """The gap that parameters with no value leave."""
-    return f"it depends on {', '.join(sorted(map(str, parameters)))}, for which the text gives no value"
+    return fact("never given", parameters=sorted(map(str, parameters)))
 
 
-def size_of(printed: float, computed: float) -> str:
-    """The size of a difference, in words."""
-    difference = f"off by {float(f'{printed - computed:.3g}'):+g}"
-    share = 100 * abs((printed - computed) / computed) if computed and printed else math.inf
-    return f"{difference} ({share:.3g}%)" if share < 999 else difference
+def distance(printed: float, computed: float, at: Fact | str = "") -> Fact:
+    """How far apart two numbers are."""
+    percent = 100 * abs((printed - computed) / computed) if computed and printed else math.inf
+    difference = float(f"{printed - computed:.3g}")
+    return fact("off by a share" if percent < 999 else "off", difference=difference, percent=percent, at=at)
+
+
+def agreeing_digits(printed: float, computed: float) -> int | None:
+    """How many leading digits agree, to within half a unit in the last of them."""
+    if printed == computed:
+        return None
+    if not computed:
+        return 0
+    places = math.floor(math.log10(abs(computed))) + 1 - math.log10(2 * abs(printed - computed))
+    return max(math.floor(places), 0)

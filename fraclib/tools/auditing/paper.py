@@ -3,6 +3,7 @@
 import dataclasses
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -12,9 +13,11 @@ from fraclib.base import files, limits
 from fraclib.base.errors import InputError, place, quoted, unknown
 from fraclib.language import names
 from fraclib.model import Model
-from fraclib.tools.auditing.cells import attachment
-from fraclib.tools.auditing.claims import Claim, method_from, number
-from fraclib.tools.methods import Method
+from fraclib.tools.auditing.kinds import Claim, claim_from
+from fraclib.tools.auditing.kinds.base import number
+from fraclib.tools.auditing.kinds.cells import attachment
+from fraclib.tools.auditing.kinds.statements import Check
+from fraclib.tools.methods import Method, method_from
 
 FORMAT = 1
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
@@ -33,8 +36,19 @@ class Paper:
     t_end: float
     rates: tuple[str, ...] | None
     path: Path
-    names_method: bool
-    """Whether the file gives the method itself, which is otherwise guessed from the claims."""
+    explore: frozenset[str]
+    """The keys that its ``[explore]`` table gives."""
+    checks: Mapping[str, Check] = dataclasses.field(default_factory=dict)
+    """The tests that a statement may name."""
+
+    def claim(self, claim_id: str) -> Claim | None:
+        """The claim with this id."""
+        return next((claim for claim in self.claims if claim.id == claim_id), None)
+
+    @property
+    def names_method(self) -> bool:
+        """Whether the file gives the paper's own method. If not, ``method`` is the longest in a claim."""
+        return bool(self.explore & {"terms", "steps"})
 
     @property
     def files(self) -> list[Path]:
@@ -62,8 +76,8 @@ def read_paper(path: Path) -> Paper:
         claims = _claims(document.get("claim", []))
         with place("explore"):
             method, t_end, rates = _exploration(document.get("explore", {}), model, claims)
-        named = bool(document.get("explore", {}).keys() & {"terms", "steps"})
-        return Paper(model, claims, str(document.get("citation", "")), method, t_end, rates, path, named)
+        citation, explore = str(document.get("citation", "")), frozenset(document.get("explore", {}))
+        return Paper(model, claims, citation, method, t_end, rates, path, explore)
 
 
 def _toml(text: str) -> dict[str, Any]:
@@ -97,9 +111,18 @@ def _claims(tables: object) -> tuple[Claim, ...]:
     claims: dict[str, Claim] = {}
     for position, table in enumerate(tables, 1):
         with place(f"claim {quoted(table.get('id', position))}"):
-            claim = Claim.from_table({"id": f"claim-{position}", **table})
+            claim = claim_from({"id": f"claim-{position}", **table})
             if claims.setdefault(claim.id, claim) is not claim:
                 raise InputError("this id is used twice; give each claim its own")
+    for claim in claims.values():
+        with place(f"claim {quoted(claim.id)}: follows_from"):
+            seen = [claim.id]
+            while source := claims[seen[-1]].follows_from:
+                if source not in claims:
+                    raise unknown("claim", source, claims)
+                if source in seen:
+                    raise InputError(f"claims cannot follow from each other: {' -> '.join([*seen, source])}")
+                seen.append(source)
     return tuple(claims.values())
 
 

@@ -71,7 +71,7 @@ class Printed:
             if node is whole or (node.kind == "number" and not node.text.isdigit()):
                 decimals[sp.Symbol(name := f"#{len(decimals)}")] = node.text
                 return Node("name", name)
-            free = _may_be_rounded(node)
+            free = outside_orders(node)
             return node.holding([*(named(part, whole) for part in free), *node.parts[len(free) :]])
 
         summands = tuple(named(summand, _lone_whole(summand)) for summand in written.members("sum"))
@@ -112,24 +112,27 @@ class Printed:
         ]
 
 
-def _may_be_rounded(node: Node) -> tuple[Node, ...]:
-    """The parts of ``node`` in which numbers may be rounded. In an exponent or Gamma they are orders."""
+def outside_orders(node: Node) -> tuple[Node, ...]:
+    """The parts of ``node`` but for an exponent or the argument of Gamma, whose numbers are orders."""
     return node.parts[:1] if node.kind == "power" else () if node.text == "Gamma" else node.parts
+
+
+def plain_numbers(node: Node) -> Iterator[Node]:
+    """The numbers in a formula that are not orders."""
+    if node.kind == "number":
+        yield node
+    for part in outside_orders(node):
+        yield from plain_numbers(part)
 
 
 def _lone_whole(summand: Node) -> Node | None:
     """The long whole number in 483931 t^a/Γ(a + 1) or in 483931 t²/2; but none in 2997/100000."""
-
-    def numbers(node: Node) -> Iterator[Node]:
-        if node.kind == "number":
-            yield node
-        for part in _may_be_rounded(node):
-            yield from numbers(part)
-
     factors = (summand.parts[0] if summand.kind == "negative" else summand).members("product")
     powers = [f.parts[1].text for f in factors if f.kind == "power" and f.parts[0].text == "t"]
     factorials = [Node("number", str(math.factorial(int(n)))) for n in powers if n.isdigit() and len(n) < 3]
-    found = [n for f in factors if f.kind != "inverse" or f.parts[0] not in factorials for n in numbers(f)]
+    found = [
+        n for f in factors if f.kind != "inverse" or f.parts[0] not in factorials for n in plain_numbers(f)
+    ]
     lone = len(found) == 1 and found[0] in factors and found[0].text.isdigit() and len(found[0].text) >= _LONG
     return found[0] if lone else None
 

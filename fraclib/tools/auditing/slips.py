@@ -17,42 +17,74 @@ from fraclib.model.structure import split
 from fraclib.series.adomian import adomian
 from fraclib.series.differential import multistep_gdtm
 from fraclib.solvers.reference import solve
+from fraclib.tools.auditing.equality import Equality
+from fraclib.tools.auditing.facts import Fact, fact
+from fraclib.tools.auditing.findings import Comparison, Nature
+from fraclib.tools.auditing.printed import Printed
 
-Candidate = tuple[Sequence[Any], Array]
-"""A description, as pieces of text and SymPy expressions, and the values that the slip gives."""
+Candidate = tuple[Fact, Array]
+"""A slip, and the values that it gives."""
 
 Evaluate = Callable[[sp.Expr], Array]
 
 _MOST_PARTS = 60
 
 
-def first_match(candidates: Iterable[Candidate], printed: Array, tolerance: Array) -> Sequence[Any]:
-    """The description of the first slip that gives ``printed`` at every point, or nothing."""
+def first_match(candidates: Iterable[Candidate], printed: Array, tolerance: Array) -> Fact | None:
+    """The first slip that gives ``printed`` at every point."""
     allowed = tolerance + 1e-11 * np.abs(printed)
     with np.errstate(all="ignore"):
         return next(
-            (words for words, values in candidates if (np.abs(values - printed) <= allowed).all()), ()
+            (slip for slip, values in candidates if (np.abs(values - printed) <= allowed).all()), None
         )
+
+
+def in_a_formula(
+    candidates: Iterable[Candidate], equality: Equality, printed: Printed, item: Comparison
+) -> Fact | None:
+    """The same for a printed formula. If only its last digit is out, any small term would match by chance."""
+    values, tolerance = equality.sample(printed.value()), equality.tolerance(printed)
+    if (
+        item.nature == Nature.PRECISION
+        and (10.0 ** -(item.digits or 0) * np.abs(values) < 20 * tolerance).all()
+    ):
+        return None
+    return first_match(candidates, values, tolerance)
 
 
 def of_the_whole(computed: Array) -> Iterator[Candidate]:
     """A sign, or a power of ten."""
-    yield ["the opposite sign"], -computed
+    yield fact("sign"), -computed
     for k in (1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6):
-        yield [f"a power of ten (a factor of {10.0**k:g})"], computed * 10.0**k
+        yield fact("ten", factor=10.0**k), computed * 10.0**k
+
+
+def in_the_summands(equality: Equality, printed: Printed, general: sp.Expr) -> Iterator[Candidate]:
+    """Slips in single summands. With few printed digits few are tried, lest one match by chance."""
+    target, tolerance = np.abs(equality.sample(printed.value())), equality.tolerance(printed)
+    if (tolerance > 0.06 * target).any():
+        return
+
+    def evaluate(part: sp.Expr) -> Array:
+        return equality.sample(part.xreplace({t: 1}))
+
+    extras = [
+        s for s in map(sp.Symbol, equality.model.parameters) if s in equality.keep and not tolerance.any()
+    ]
+    for parts in decompositions(equality.model, general):
+        yield from of_the_parts(parts, evaluate)
+        if (tolerance <= 0.005 * target).all():
+            yield from of_the_factors(parts, evaluate, extras)
 
 
 def of_the_parts(parts: Sequence[sp.Expr], evaluate: Evaluate) -> Iterator[Candidate]:
     """The same lost gamma factors in every summand, or one summand dropped or with the wrong sign."""
     valued, total = _valued(parts, evaluate)
-    yield ["a lost gamma ratio"], sum((evaluate(_without_ratio(part)) for part, _ in valued), 0 * total)
-    yield (
-        ["a lost gamma factor in the denominator"],
-        sum((evaluate(_without_gammas(part)) for part, _ in valued), 0 * total),
-    )
+    yield fact("ratio"), sum((evaluate(_without_ratio(part)) for part, _ in valued), 0 * total)
+    yield fact("gamma"), sum((evaluate(_without_gammas(part)) for part, _ in valued), 0 * total)
     for part, value in valued:
-        yield ["a dropped term, ", part], total - value
-        yield ["the wrong sign on ", part], total - 2 * value
+        yield fact("dropped", part=part), total - value
+        yield fact("flipped", part=part), total - 2 * value
 
 
 def of_the_factors(
@@ -61,15 +93,15 @@ def of_the_factors(
     """One factor of one summand lost or added. ``extras`` are the factors to try adding."""
     valued, total = _valued(parts, evaluate)
     for part, value in valued:
-        yield ["a lost gamma ratio in ", part], total - value + evaluate(_without_ratio(part))
+        yield fact("ratio in", part=part), total - value + evaluate(_without_ratio(part))
         for k in (1, -1, 2, -2, 3, -3):
-            yield [f"a power of ten (a factor of {10.0**k:g}) in ", part], total + value * (10.0**k - 1)
+            yield fact("ten in", factor=10.0**k, part=part), total + value * (10.0**k - 1)
         for factor in sorted(sp.Mul.make_args(part), key=str):
             base = factor.as_base_exp()[0]
             if base.free_symbols and not base.has(t, sp.gamma):
-                yield ["a lost factor ", base, " in ", part], total - value + evaluate(part / base)
+                yield fact("lost", factor=base, part=part), total - value + evaluate(part / base)
         for extra in extras:
-            yield ["an extra factor ", extra, " in ", part], total + value * (evaluate(extra) - 1)
+            yield fact("extra", factor=extra, part=part), total + value * (evaluate(extra) - 1)
 
 
 def _valued(parts: Sequence[sp.Expr], evaluate: Evaluate) -> tuple[list[tuple[sp.Expr, Array]], Array]:
@@ -89,27 +121,27 @@ def decompositions(model: Model, expr: sp.Expr) -> list[list[sp.Expr]]:
 
 def of_the_method(model: Model, t_end: float, read: Callable[[Any], Array]) -> Iterator[Candidate]:
     """Other things than the Caputo solution that get reported as it. ``read`` takes values off a curve."""
-    attempts: list[tuple[str, Callable[[], Any]]] = []
+    attempts: list[tuple[Fact, Callable[[], Any]]] = []
     if (model.orders < 1).any():
         counts = {1, 2, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 2000, 3000}
         counts |= {round(t_end / h) for h in (10, 5, 2, 1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)}
         attempts += [
-            (f"a restart without memory on each of {n} steps", partial(multistep_gdtm, model, t_end, 10, n))
+            (fact("restart", steps=n), partial(multistep_gdtm, model, t_end, 10, n))
             for n in sorted(counts)
             if 1 < n <= 10_000
         ]
-        attempts.append(("the solution at order 1", partial(solve, model.replace(order=1), t_end)))
+        attempts.append((fact("order 1"), partial(solve, model.replace(order=1), t_end)))
     attempts += [
         (
-            f"the {n}-term series ({recursion} recursion) in place of the solution",
+            fact("series", terms=n, recursion=recursion),
             partial(adomian, model, n, recursion),
         )
         for n in range(2, 9)
         for recursion in ("standard", "modified")
     ]
-    for words, attempt in attempts:
+    for slip, attempt in attempts:
         try:
-            yield [words], read(attempt())
+            yield slip, read(attempt())
         except (InputError, ComputationError):
             continue  # this model has no such approximation, so it cannot be the slip
 

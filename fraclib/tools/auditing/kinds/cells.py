@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fraclib.base.errors import InputError, place
 from fraclib.language import names
 from fraclib.model import UNKNOWN, Model
-from fraclib.tools.auditing.claims import Claim, number
+from fraclib.tools.auditing.kinds.base import Claim, number
 from fraclib.tools.auditing.printed import as_written
 from fraclib.tools.data import read_sheet
 

@@ -1,0 +1,58 @@
+"""Names under ``check`` whose test is a claim of a bundled paper. Each runs that claim."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from fraclib.tools.auditing.checking import judge
+from fraclib.tools.auditing.facts import Fact
+from fraclib.tools.auditing.findings import Verdict
+from fraclib.tools.auditing.kinds import Trial
+from fraclib.tools.auditing.kinds.rules import Rule
+from fraclib.tools.auditing.kinds.statements import Case, Check, Outcome
+from fraclib.tools.auditing.paper import read_paper
+
+_CLAIMS = {
+    "rules.integral_definition": "joudha rule-integral",
+    "rules.riemann_liouville_definition": "joudha rule-riemann-liouville",
+    "rules.caputo_definition": "zeng rule-caputo",
+    "rules.laplace_definition": "zeng rule-laplace",
+    "rules.laplace_of_caputo": "zeng rule-derivative",
+    "rules.sumudu_definition": "joudha rule-sumudu",
+    "rules.sumudu_of_caputo": "joudha rule-derivative",
+    "rules.adomian_definition": "zeng rule-adomian",
+    "zeng.inversion_integral": "zeng rule-inverse",
+    "zeb.semigroup": "zeb rule-semigroup",
+    "zeb.integral_of_derivative": "zeb rule-inverse",
+    "zeb.gamma_factor": "zeb recurrence-gamma",
+    "zeb.quotient_transform": "zeb recurrence-quotient",
+    "narimanirad.shanks_formula": "narimanirad rule-shanks",
+    "joudha.linearity": "joudha rule-linearity",
+    "joudha.convolution": "joudha rule-convolution",
+    "joudha.exponential_series": "joudha rule-exponential-series",
+    "joudha.geometric_series": "joudha rule-geometric-series",
+    "joudha.exponential_transform": "joudha rule-exponential",
+    "joudha.duality": "joudha rule-duality",
+    "joudha.duality_reversed": "joudha rule-duality-reversed",
+    "joudha.power_rule": "joudha rule-power",
+    "joudha.incidence_turns": "joudha incidence-shape",
+    "joudha.susceptibles_level_off": "joudha text-S",
+}
+
+
+def checks() -> dict[str, Check]:
+    """The checks by name."""
+    return {name: partial(_run, where) for name, where in _CLAIMS.items()}
+
+
+def _run(where: str, case: Case) -> Outcome:
+    name, claim_id = where.split()
+    paper = replace(read_paper(Path(__file__).with_name(f"{name}.toml")), checks=case.paper.checks)
+    claim = next(replace(claim, missing="") for claim in paper.claims if claim.id == claim_id)
+    if isinstance(claim, Rule) and claim_id == "recurrence-gamma":  # at the order of the caller's model
+        claim = replace(claim, given={**claim.given, "alpha": str(case.model.orders[0])})
+    elif claim.kind == "trend":  # on the caller's model
+        paper, claim = replace(paper, model=case.model), replace(claim, order=None, parameters={})
+    finding = judge(claim, Trial(paper, quick=True))
+    holds = {Verdict.CONFIRMED: True, Verdict.DIFFERS: False}.get(finding.verdict)
+    return Outcome(holds, finding.found or Fact("found", {"gap": finding.gap}, "{gap}"), finding.basis)

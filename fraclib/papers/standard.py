@@ -1,0 +1,49 @@
+"""The one standard by which prose is judged in all four papers. The manual's page on verdicts states it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fraclib.model import Array
+from fraclib.model.curves import Curve
+from fraclib.tools.auditing.facts import Fact, fact
+from fraclib.tools.auditing.findings import Nature, agreed
+from fraclib.tools.auditing.kinds.statements import Outcome
+from fraclib.tools.trust import trust_horizon
+
+STRICT, LOOSE = 0.01, 0.25
+"""The strictest and the loosest reading of words such as "close" and "small", as shares of a state."""
+
+SOLUTION, EQUATIONS = fact("true solution"), fact("equations")
+
+
+def outcome(
+    holds: Any, wording: str, *, basis: Fact | None = None, nature: Nature = Nature.ERROR, **values: Any
+) -> Outcome:
+    """Whether a statement holds, and the ``values`` found, for which ``wording`` has fields."""
+    return Outcome(None if holds is None else bool(holds), Fact("found", values, wording), basis, nature)
+
+
+def small(share: float) -> bool | None:
+    """Whether a share is small: on every reading of the word, on none, or (None) on some."""
+    return agreed([share <= STRICT, share <= LOOSE])
+
+
+def gaps_between(approximation: Curve, reference: Curve, t_end: float) -> dict[str, float]:
+    """Each state's largest difference from the reference, as a share of its largest value."""
+    times = np.linspace(0, t_end, 401)
+    true: Array = reference(times)
+    shares = np.abs(approximation(times) - true).max(axis=1) / np.abs(true).max(axis=1)
+    return dict(zip(reference.model.states, shares.tolist(), strict=True))
+
+
+def outlasting(one: Curve, other: Curve, reference: Curve) -> list[str]:
+    """The states that ``one`` follows to 1% for longer than ``other`` does, or for the whole span."""
+    first, second = (trust_horizon(each, reference).horizons for each in (one, other))
+    return [y for y, t in first.items() if t is None or t > 1.001 * (second[y] or np.inf)]
+
+
+def better(states: Iterable[str], reference: Curve) -> bool | None:
+    """Whether one method is better than another: for every state, for none, or (None) for some."""
+    return agreed(state in states for state in reference.model.states)

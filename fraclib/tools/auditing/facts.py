@@ -1,0 +1,146 @@
+"""What a check found, as data; and the one place that has words for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from string import Formatter
+from typing import Any
+
+import sympy as sp
+
+from fraclib.language.tables import cell_text
+
+Line = tuple[Any, ...]
+"""Pieces of text and SymPy expressions that make one sentence."""
+
+_SLIPS = {
+    # kind: (its name, what a reader is told)
+    "sign": ("the opposite sign", "the sign is wrong"),
+    "ten": ("a power of ten (a factor of {factor:g})", "it is out by a factor of {factor:g}"),
+    "ten in": (
+        "a power of ten (a factor of {factor:g}) in {part}",
+        "{part} is out by a factor of {factor:g}",
+    ),
+    "ratio": ("a lost gamma ratio", "the gamma ratio that comes from multiplying powers of t is missing"),
+    "ratio in": ("a lost gamma ratio in {part}", "the gamma ratio is missing from {part}"),
+    "gamma": ("a lost gamma factor in the denominator", "the gamma factor below the line is missing"),
+    "dropped": ("a dropped term, {part}", "the term {part} is missing"),
+    "dropped term": ("a dropped term, term {n}", "term {n} of the series is missing"),
+    "dropped power": ("a dropped term, the whole of this power", "the whole term is missing"),
+    "flipped": ("the wrong sign on {part}", "the term {part} is printed with the opposite sign"),
+    "flipped term": ("the wrong sign on term {n}", "term {n} of the series has the wrong sign"),
+    "lost": ("a lost factor {factor} in {part}", "the factor {factor} is missing from {part}"),
+    "extra": ("an extra factor {factor} in {part}", "the term {part} has an extra factor {factor}"),
+    "moved": ("the coefficient of {power} on the wrong power", "this coefficient belongs to {power}"),
+    "cut": (
+        "cutting off the last digit instead of rounding it",
+        "the last digit is cut off, and not rounded",
+    ),
+    "order 1": ("the solution at order 1", "this is the solution at order 1"),
+    "restart": (
+        "a restart without memory on each of {steps} steps",
+        "this is a series restarted without memory on each of {steps} steps, which solves another equation",
+    ),
+    "series": (
+        "the {terms}-term series ({recursion} recursion) in place of the solution",
+        "this is the {terms}-term series ({recursion} recursion), which has left the solution",
+    ),
+}
+_WORDS = {
+    **{kind: name for kind, (name, _) in _SLIPS.items()},
+    # How far apart two things are
+    "off": "off by {difference:+g}{at}",
+    "off by a share": "off by {difference:+g} ({percent:.3g}%){at}",
+    "excess": "off by {excess}",
+    "coincidence": "they happen to agree at the paper's values",
+    "at the values": " at the paper's values",
+    "at assumed values": " at the given and assumed values",
+    "at a test point": " at a test point",
+    "at orders": " at {orders:g}",
+    "outside": "the curves leave the axis by {distance:.3g}",
+    "unfilled": "the curves fill only {share:.0%} of the axis",
+    # What was stated and found
+    "long": "a long formula, {value:.6g} at the paper's values",
+    "axis": "an axis from {low} to {high}",
+    "curves": "curves from {low:.6g} to {high:.6g}",
+    "course": "{state} is {start:.6g} at the start, and {end:.6g} at t = {t:g}",
+    "turning course": "{state} is {start:.6g} at the start, {turns}, and {end:.6g} at t = {t:g}",
+    "turn": "{value:.6g} near t = {t:.3g}",
+    "spans": "{course}; it holds for spans of {held:g}, but not of {failed:g}",
+    "sides": "the left side is {left:.6g}, and the right side {right:.6g}",
+    "divergent": "one side is {value:.6g}, and the other diverges",
+    # What a claim was compared with
+    "solution": "the true solution",
+    "true solution": "the true solution",  # whatever method the paper uses
+    "counterexample": "a counterexample",
+    "method": "{method}",
+    "method in short": "the {label} with {size} {unit}",
+    "printed formula": "the paper's own formula ({id})",
+    "given formula": "the formula {text}",
+    "term": "term {n} of {method}",
+    "equations": "the model's equations",
+    "test": "a test case",
+    # Readings
+    "standard": "standard recursion",
+    "modified": "modified recursion",
+    # What leaves a claim open
+    "never given": "it depends on {parameters}, for which the text gives no value",
+    "no such value": "the model has no such value: {error}",
+    "readings disagree": "the wording allows readings that lead to different verdicts",
+}
+_EXPLANATIONS = {
+    **{kind: sentence for kind, (_, sentence) in _SLIPS.items()},
+    "standard": "the source is integrated into term 0",
+    "modified": "term 0 is the initial value alone and the source enters term 1",
+}
+
+
+@dataclass(frozen=True)
+class Fact:
+    """Something found: its ``kind``, and the numbers and formulas that go with it.
+
+    A check in code brings its own ``wording``, with a field for each of its values.
+    """
+
+    kind: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    wording: str = ""
+
+    @property
+    def name(self) -> Line:
+        """The fact as a phrase."""
+        return _filled(self.wording or _WORDS[self.kind], self.values)
+
+    @property
+    def explanation(self) -> Line:
+        """A slip or a reading as a clause."""
+        return _filled(_EXPLANATIONS[self.kind], self.values)
+
+    def __str__(self) -> str:
+        return "".join(map(cell_text, self.name))
+
+
+def fact(kind: str, **values: Any) -> Fact:
+    """A fact of one of the kinds that this module has words for."""
+    return Fact(kind, values)
+
+
+def listed(items: list[str]) -> str:
+    """Words joined by commas and a last "and"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _filled(wording: str, values: Mapping[str, Any]) -> Line:
+    pieces: list[Any] = []
+    for text, name, spec, _ in Formatter().parse(wording):
+        pieces += [text, *(_pieces(values[name], spec or "") if name else ())]
+    return tuple(piece for piece in pieces if piece != "")
+
+
+def _pieces(value: Any, spec: str) -> Line:
+    if isinstance(value, Fact):
+        return value.name
+    if isinstance(value, Mapping):
+        return (", ".join(f"{name} = {_pieces(each, spec)[0]}" for name, each in value.items()),)
+    if isinstance(value, list | tuple):
+        return (listed(["".join(map(cell_text, _pieces(each, spec))) for each in value]),)
+    return (value if isinstance(value, sp.Expr) else format(value, "" if isinstance(value, str) else spec),)

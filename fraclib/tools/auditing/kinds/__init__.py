@@ -1,0 +1,63 @@
+"""The kinds of claim. Each is one class, with its own keys and its own check."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, get_origin
+
+from fraclib.base.errors import InputError, quoted, unknown
+from fraclib.model import UNKNOWN
+from fraclib.tools.auditing.kinds.base import Claim, Trial
+from fraclib.tools.auditing.kinds.formulas import Formula, Polynomial, Recursion, Transform
+from fraclib.tools.auditing.kinds.rules import Rule
+from fraclib.tools.auditing.kinds.series import Sum, Term
+from fraclib.tools.auditing.kinds.shapes import Range, Trend
+from fraclib.tools.auditing.kinds.statements import Statement
+from fraclib.tools.auditing.kinds.values import Points, Table, Value
+
+__all__ = ["KINDS", "Claim", "Trial", "claim_from"]
+
+KINDS: dict[str, type[Claim]] = {
+    each.kind: each
+    for each in (
+        Term,
+        Sum,
+        Polynomial,
+        Recursion,
+        Formula,
+        Transform,
+        Rule,
+        Value,
+        Table,
+        Points,
+        Range,
+        Trend,
+        Statement,
+    )
+}
+_TYPES = {str: "text in quotes", bool: "true or false", list: "a list", Mapping: "a table"}
+
+
+def claim_from(table: Mapping[str, Any]) -> Claim:
+    """A claim from a TOML table, whose keys must suit its kind."""
+    keys = dict(table)
+    if not (kind := keys.pop("kind", None)):
+        raise InputError(f"kind is missing; choose from {', '.join(KINDS)}")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    fields = {
+        field.name: field for field in dataclasses.fields(KINDS[kind]) if field.metadata.get("key", True)
+    }
+    for key, value in keys.items():
+        if key not in fields:
+            raise unknown(f"key, for a {kind} claim,", key, [*fields, "kind"])
+        wanted: Any = get_origin(fields[key].type) or fields[key].type
+        if wanted in _TYPES and not isinstance(value, wanted):
+            raise InputError(f"{key} must be {_TYPES[wanted]}, not {quoted(value)}")
+    needed = (f.name for f in fields.values() if f.default is f.default_factory is dataclasses.MISSING)
+    if absent := [key for key in needed if key not in keys]:
+        raise InputError(f"a {kind} claim needs {' and '.join(absent)}")
+    claim = KINDS[kind](**keys, keys=frozenset(keys))
+    claim.approximation()  # an impossible method is refused with the file, and not later
+    if claim.printed == UNKNOWN and not claim.missing:
+        raise InputError('printed is "?", so say under missing what the text lacks')
+    return claim

@@ -1,0 +1,188 @@
+"""Claims that are one formula in the model's names: polynomials, recursions, transforms and identities."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import chain
+
+import sympy as sp
+
+from fraclib.base import limits
+from fraclib.base.errors import InputError, place
+from fraclib.language import names
+from fraclib.language.algebra import substitute, t
+from fraclib.language.parser import Operators, parse
+from fraclib.language.syntax import from_sympy
+from fraclib.model import Model
+from fraclib.model.structure import split, state_symbols
+from fraclib.series.adomian import adomian_polynomial
+from fraclib.tools.auditing import slips
+from fraclib.tools.auditing.corrections import mended, written_out
+from fraclib.tools.auditing.equality import Equality, free_to_vary
+from fraclib.tools.auditing.facts import fact
+from fraclib.tools.auditing.findings import Correction, Finding, Verdict, with_slip
+from fraclib.tools.auditing.kinds.base import Claim, Trial
+from fraclib.tools.auditing.printed import Printed, as_written
+
+
+@dataclass(frozen=True)
+class _Question:
+    """What a printed formula must equal, and how to read it.
+
+    Attributes:
+        meanings: Names that it may use besides the model's, or values that it takes for the model's.
+        form: The right answer in the paper's notation, if ``computed`` is not.
+        polynomials: What any polynomials in ``form`` that the paper has no name for expand.
+    """
+
+    computed: sp.Expr
+    meanings: Mapping[str, sp.Expr] = field(default_factory=dict)
+    operators: Operators | None = None
+    place: str = ""
+    form: sp.Expr | None = None
+    polynomials: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OneFormula(Claim):
+    symbolic: bool = False
+
+    def question(self, model: Model) -> _Question:
+        raise NotImplementedError
+
+    def judge(self, model: Model, trial: Trial) -> Finding:
+        asked, equality = self.question(model), Equality(model, free_to_vary(self, model))
+        printed = Printed.read(self.printed, model, asked.meanings, asked.operators)
+        item, correction = equality.compare(printed, asked.computed, asked.place), None
+        if item.verdict == Verdict.DIFFERS and not trial.quick:
+            candidates = chain(
+                slips.of_the_whole(equality.sample(asked.computed)),
+                slips.in_the_summands(equality, printed, asked.computed),
+            )
+            item = with_slip(item, slips.in_a_formula(candidates, equality, printed, item))
+            if correct := mended(printed.written, asked.computed, equality, asked.meanings, asked.operators):
+                correction = Correction(printed.written, correct)
+            else:
+                correct = (
+                    written_out(item, bool(printed.slack())) if asked.form is None else from_sympy(asked.form)
+                )
+                correction = Correction(printed.written, correct, asked.polynomials)
+        return Finding(
+            self,
+            asked.computed,
+            [item],
+            printed.value(),
+            written=printed.written,
+            basis=fact("equations"),
+            correction=correction,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Polynomial(_OneFormula):
+    """An Adomian polynomial, printed in the terms S_0, S_1, ... of the states and in named polynomials."""
+
+    kind = "polynomial"
+    expression: str
+    index: int
+    polynomials: Mapping[str, str] = field(default_factory=dict)
+
+    def question(self, model: Model) -> _Question:
+        terms = _terms(model, limits.count("index", self.index, limits.TERMS - 1, least=0) + 1)
+        with place("expression"):
+            computed = adomian_polynomial(model.expand(model.parse(self.expression)), terms, self.index)
+        meanings = {name: adomian_polynomial(e, terms, self.index) for name, e in _named(self, model).items()}
+        return _Question(
+            computed, {term.name: term for series in terms.values() for term in series} | meanings
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recursion(_OneFormula):
+    """What is integrated to get term n + 1, printed in S_n and named polynomials. It is tried at n = 2."""
+
+    kind = "recursion"
+    state: str
+    polynomials: Mapping[str, str] = field(default_factory=dict)
+
+    def question(self, model: Model) -> _Question:
+        terms, right = _terms(model, 3), _right_side(self.state, model)
+        named = _named(self, model) | {f"{y}_n": y for y in terms}
+        symbols = {shape: sp.Symbol(name) for name, shape in named.items()}
+        parts = {shape: c for shape, c in split(right, terms).items() if shape != 1}
+        unnamed = [shape for shape in parts if shape not in symbols]
+        new = {shape: sp.Symbol(f"Q{i if len(unnamed) > 1 else ''}_n") for i, shape in enumerate(unnamed, 1)}
+        return _Question(
+            adomian_polynomial(right, terms, 2),
+            {name: adomian_polynomial(expr, terms, 2) for name, expr in named.items()},
+            place="n = 2",
+            form=sp.Add(*(sp.expand_mul(c * (symbols | new)[shape]) for shape, c in parts.items())),
+            polynomials={symbol: shape for shape, symbol in new.items()},
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula(_OneFormula):
+    """Any expression in the model's names, in which D_S is the right side of S."""
+
+    kind = "formula"
+    expression: str
+    at: Mapping[str, object] = field(default_factory=dict)
+
+    def question(self, model: Model) -> _Question:
+        rates = {f"D_{state}": right for state, right in zip(model.states, model.right_sides, strict=True)}
+        with place("expression"):
+            expr = parse(self.expression, [*model.states, *model.parameters, *model.definitions, *rates])
+        with place("at"):
+            at = {names.resolve("state", state, model.states): model.parse(v) for state, v in self.at.items()}
+            for values in (rates, at):
+                expr = substitute(expr, {sp.Symbol(name): value for name, value in values.items()})
+        return _Question(expr, at)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transform(_OneFormula):
+    """The Laplace or Sumudu transform of a state, as its equation gives it.
+
+    The transform is linear, so each shape such as S·I contributes one unknown. A constant is its own
+    Sumudu transform, so a formula may as well stand inside ``InverseSumudu``.
+    """
+
+    kind = "transform"
+    state: str
+
+    def question(self, model: Model) -> _Question:
+        name, variable = ("Sumudu", "u") if "Sumudu" in as_written(self.printed) else ("Laplace", "s")
+        if variable in (*model.states, *model.parameters, *model.definitions):
+            raise InputError(
+                f"{variable} is the variable of the {name} transform; give the model's another name"
+            )
+        z, varying = sp.Symbol(variable), [t, *state_symbols(model)]
+        of_one, step = (sp.S.One, z) if name == "Sumudu" else (1 / z, 1 / z)
+
+        def transform(expr: sp.Expr) -> sp.Expr:
+            parts = split(model.expand(expr), varying).items()
+            return sp.Add(*(c * (of_one if shape == 1 else sp.Function(name)(shape)) for shape, c in parts))
+
+        state = names.resolve("state", self.state, model.states)
+        start, integral = model.initial[state] * of_one, step ** model.order[state]
+        return _Question(
+            start + integral * transform(_right_side(state, model)),
+            {variable: z},
+            {name: (1, transform)} | ({"InverseSumudu": (1, lambda x: x)} if name == "Sumudu" else {}),
+            form=start + integral * sp.Function(name)(model.equations[state]),
+        )
+
+
+def _right_side(state: str, model: Model) -> sp.Expr:
+    return model.right_sides[model.states.index(names.resolve("state", state, model.states))]
+
+
+def _terms(model: Model, count: int) -> dict[sp.Symbol, list[sp.Expr]]:
+    return {y: [sp.Symbol(f"{y}_{n}") for n in range(count)] for y in state_symbols(model)}
+
+
+def _named(claim: Polynomial | Recursion, model: Model) -> dict[str, sp.Expr]:
+    with place("polynomials"):
+        return {
+            names.check(name): model.expand(model.parse(text)) for name, text in claim.polynomials.items()
+        }

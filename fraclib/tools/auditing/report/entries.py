@@ -1,0 +1,316 @@
+"""One finding as an entry: a place, a plain sentence, and what is printed above what is right."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from fraclib.language.marking import differences, marks
+from fraclib.language.syntax import joined
+from fraclib.language.tables import Table
+from fraclib.model import UNKNOWN
+from fraclib.tools.auditing.facts import Fact, Line, fact, listed
+from fraclib.tools.auditing.findings import Comparison, Finding, Nature, Verdict
+from fraclib.tools.auditing.paper import Paper
+
+_QUOTED = 60
+"""A correct formula with more names and numbers than this is not quoted."""
+_ROWS = 12
+_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A printed number that differs."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return f"«{self.text}»"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A finding in words. Its lines are text, SymPy expressions, formulas as written and marked numbers.
+
+    Attributes:
+        label: The nature of a difference, or else the verdict.
+        source: The claim that it follows from, if any.
+        rows: What is printed and what is right, each with its heading.
+        tables: The same for printed tables, one for each state.
+        basis: What it was compared with, and under which reading.
+        details: The comparison item by item, to be folded away.
+    """
+
+    id: str
+    place: str
+    what: str
+    label: str
+    source: Line
+    sentence: Line
+    rows: Sequence[tuple[str, Line]]
+    tables: Sequence[Table]
+    remarks: Sequence[Line]
+    basis: Line
+    details: Table | None
+    conclusion: bool
+    consequences: Sequence["Entry"] = ()
+
+    @property
+    def lines(self) -> list[Line]:
+        """All of it but the heading and the details, as sentences."""
+        rows = [(f"{heading}: ", *line, ".") for heading, line in self.rows]
+        cells = [
+            (f"{table.caption}({t}): printed ", printed, f"; {table.header[2]}: {computed}.")
+            for table in self.tables
+            for t, printed, computed, *_ in table.rows
+            if isinstance(printed, Marked)
+        ]
+        return [
+            line for line in (self.source, self.sentence, *rows, *cells, *self.remarks, self.basis) if line
+        ]
+
+
+def entry(finding: Finding, paper: Paper) -> Entry:
+    """The entry for a finding."""
+    claim = finding.claim
+    return Entry(
+        claim.id,
+        claim.where or claim.id,
+        claim.what,
+        str(finding.nature or finding.verdict),
+        sentence(f"this follows from {_place(finding.follows_from, paper)}") if finding.follows_from else (),
+        _sentence(finding),
+        list(_rows(finding)),
+        _tables(finding, _ROWS) if finding.differences else [],
+        list(_remarks(finding, paper)),
+        _basis(finding),
+        _details(finding),
+        claim.conclusion,
+    )
+
+
+def counted(count: int, noun: str, words: bool = True) -> str:
+    """A count and its noun, such as "three digits"."""
+    return f"{_COUNTS[count] if words and count < len(_COUNTS) else count} {noun}{'s' * (count != 1)}"
+
+
+def sentence(*pieces: object) -> Line:
+    """The pieces with a capital and a full stop."""
+    first, *rest = pieces
+    return (
+        first[:1].upper() + first[1:] if isinstance(first, str) and first[:1].isascii() else first,
+        *rest,
+        ".",
+    )
+
+
+def _sentence(finding: Finding) -> Line:
+    items, wrong = finding.comparisons, finding.differences
+    if finding.verdict == Verdict.UNDETERMINED:
+        return (f"Open: {finding.gap}.",)
+    noun = "values" if finding.cells else "powers of t"
+    if not wrong:
+        return (f"All {len(items)} {noun} agree.",) if len(items) > 1 else ()
+    own = [item for item in wrong if not item.follows_from] or wrong
+    if finding.own and finding.nature == Nature.APPROXIMATION:
+        nearly = "nearly " * (finding.own.verdict != Verdict.CONFIRMED)
+        return (f"The model does not give this, but the paper's own method {nearly}does.",)
+    if finding.neighbour and (finding.cells or finding.formula is not None):
+        return sentence("it would be right for ", *_name(finding.neighbour.basis))
+    tally = f"{len(items) - len(wrong)} of {len(items)} {noun} agree"
+    shared = own[0].cause if all(item.cause == own[0].cause for item in own) else None
+    if finding.cells and len(items) > 1:
+        why = ("", *shared.explanation) if shared else _imprecise(finding)
+        return sentence(tally, *((": ", *why) if why else ()))
+    moved = len(own) == 2 and any(item.cause and item.cause.kind == "moved" for item in own)
+    if len(own) > 1 and not (moved and _for_read(finding)):
+        why = (": in each, ", *shared.explanation) if shared else ()
+        return sentence(f"the coefficients of {len(own)} of the {len(items)} {noun} are wrong", *why)
+    return _one_item(finding, own[0])
+
+
+def _one_item(finding: Finding, item: Comparison) -> Line:
+    power = isinstance(item.place, sp.Expr) and len(finding.comparisons) > 1
+    where: Line = ("in the coefficient of ", sp.numer(item.place), ", ") if power and item.place != 1 else ()
+    if item.cause and item.cause.kind == "dropped power":
+        return sentence("the term in ", sp.numer(item.place), " is missing")
+    if item.cause and item.cause.kind != "moved":
+        return sentence(*where, *item.cause.explanation)
+    if why := _imprecise(finding):
+        return sentence(*where, *why)
+    if change := _for_read(finding):
+        return sentence(*change)
+    if finding.claim.kind == "rule":
+        return ("The rule fails on a test case.",)
+    if len(finding.cells) == 1:
+        return sentence("the printed value is not that of ", *_name(finding.basis))
+    if not item.distance:
+        return ()
+    if item.digits is not None:  # the size is given with the digits
+        return (
+            sentence("the coefficient of ", sp.numer(item.place), " is wrong")
+            if where
+            else ("No single slip explains it.",)
+        )
+    return sentence(
+        *where, *("it is ",) * item.distance.kind.startswith(("off", "excess")), *item.distance.name
+    )
+
+
+def _for_read(finding: Finding) -> Line:
+    """The correction as a proof-reader would give it, if it is one short change."""
+    if not finding.correction:
+        return ()
+    old, new = (
+        list(dict.fromkeys(marks(side)))
+        for side in differences(finding.correction.printed, finding.correction.correct)
+    )
+    if sum(node.length for node in (*old, *new)) > 12 or len(new) > 1 or (new and len(old) > 1):
+        return ()
+    if old and new:
+        return ("for ", old[0], " read ", new[0])
+    return ("strike out ", joined("sum", old)) if old else ("it lacks ", new[0]) if new else ()
+
+
+def _imprecise(finding: Finding) -> Line:
+    if finding.nature != Nature.PRECISION or not finding.digits:
+        return ()
+    return (f"the first {counted(finding.digits, 'digit')} are right, and the rest are not",)
+
+
+def _rows(finding: Finding) -> Iterator[tuple[str, Line]]:
+    claim, item = finding.claim, finding.comparisons[0]
+    if finding.correction:
+        printed, correct = differences(finding.correction.printed, finding.correction.correct)
+        yield "Printed", (printed,)
+        yield "Correct", (correct,)
+    elif finding.written:
+        if finding.written.length <= _QUOTED:
+            yield "Printed", (finding.written,)
+    elif len(finding.cells) == 1:
+        yield "Printed", (Marked(item.printed) if finding.differences else item.printed,)
+        yield sentence(_heading(finding))[0], (item.computed,)
+    elif not finding.cells:
+        if isinstance(item.printed, str) and item.printed not in ("", UNKNOWN):
+            yield (
+                "Stated" if claim.in_words else "Printed",
+                (f"{claim.state} " * (claim.kind == "trend") + item.printed,),
+            )
+        if item.found is not None:
+            yield "Found", _name(item.found)
+
+
+def _heading(finding: Finding) -> str:
+    """What the computed values are, in a word or two."""
+    if finding.basis and finding.basis.kind == "method":
+        return str(finding.basis.values["method"].label)
+    return "true" if finding.basis and finding.basis.kind == "solution" else "formula"
+
+
+def _tables(finding: Finding, most: int) -> list[Table]:
+    """The printed cells beside the computed ones. Of a long table, cells that differ come first."""
+    if len(finding.cells) < 2:
+        return []
+    tables = []
+    for state in dict.fromkeys(cell.state for cell in finding.cells):
+        pairs = [
+            pair for pair in zip(finding.cells, finding.comparisons, strict=True) if pair[0].state == state
+        ]
+        shown = sorted(
+            sorted(pairs, key=lambda pair: pair[1].verdict != Verdict.DIFFERS)[:most],
+            key=lambda pair: pair[0].t,
+        )
+        rows = [
+            (f"{cell.t:g}", Marked(cell.printed), item.computed, item.digits)
+            if item.verdict == Verdict.DIFFERS
+            else (f"{cell.t:g}", cell.printed, item.computed, "all")
+            for cell, item in shown
+        ]
+        tables.append(Table(("t", "printed", _heading(finding), "digits right"), rows, state))
+    return tables
+
+
+def _remarks(finding: Finding, paper: Paper) -> Iterator[Line]:
+    for symbol, shape in finding.correction.polynomials.items() if finding.correction else ():
+        yield ("Here ", symbol, " is Adomian polynomial n of ", shape, ".")
+    sources = [item.follows_from for item in finding.differences if item.follows_from]
+    if sources and not finding.follows_from:
+        places = listed([_place(source, paper) for source in dict.fromkeys(sources)])
+        yield sentence(
+            f"in {counted(len(sources), 'further place')} it carries on an earlier slip, from {places}"
+        )
+    if finding.neighbour and not (finding.cells or finding.formula is not None):
+        yield sentence("it would fit ", *_name(finding.neighbour.basis))
+    if own := finding.own:
+        outcome = {Verdict.CONFIRMED: "holds", Verdict.DIFFERS: "fails", Verdict.UNDETERMINED: "is open"}[
+            own.verdict
+        ]
+        also = " too" * (own.verdict == finding.verdict)
+        yield sentence("by the paper's own method, ", *_short(own), f", it {outcome}{also}", *_found(own))
+        if own.neighbour:
+            yield sentence("it holds for ", *_name(own.neighbour.basis), *_found(own.neighbour))
+    if finding.claim.note:
+        yield (finding.claim.note,)
+
+
+def _short(own: Finding) -> Line:
+    method = own.basis.values["method"] if own.basis else None
+    return (
+        fact("method in short", label=method.label, size=method.size, unit=method.unit).name if method else ()
+    )
+
+
+def _found(finding: Finding) -> Line:
+    return (": ", *_name(finding.comparisons[0].found)) if len(finding.comparisons) == 1 else ()
+
+
+def _basis(finding: Finding) -> Line:
+    if not finding.basis:
+        return ()
+    pieces = list(sentence("compared with ", *finding.basis.name))
+    if finding.convention:
+        pieces += [" The file leaves the recursion open; this is the one that fits the paper best."]
+    numbers = [item for item in finding.differences if item.digits is not None]
+    if finding.claim.kind == "rule":
+        pieces += [" ", *sentence(*_name(finding.found))]
+    elif numbers and finding.verdict == Verdict.DIFFERS:
+        item = min(numbers, key=lambda item: item.digits or 0)
+        digits = f"{counted(item.digits or 0, 'digit')} agree{'s' * (item.digits == 1)}"
+        size = ("; it is ", *item.distance.name) if item.distance and len(numbers) == 1 else ()
+        pieces += [" ", *sentence("at worst, " * (len(numbers) > 1) + digits, *size)]
+    return tuple(pieces)
+
+
+def _details(finding: Finding) -> Table | None:
+    if finding.basis and finding.basis.kind == "test":
+        return Table(("name", "value"), finding.basis.values["given"].items(), "The test case")
+    if finding.cells:
+        if len(finding.cells) < 2 or (finding.differences and len(finding.cells) <= _ROWS):
+            return None
+        rows = [
+            (f"{table.caption}({t})", *rest) for table in _tables(finding, 500) for t, *rest in table.rows
+        ]
+        return Table(("value", "printed", _heading(finding), "digits right"), rows, "Cell by cell")
+    if len(finding.comparisons) < 2 or not finding.differences:
+        return None
+    rows = [(item.place, item.printed, item.computed, _comment(item)) for item in finding.differences]
+    return Table(("coefficient of", "printed", "correct", "difference"), rows, "Power by power")
+
+
+def _comment(item: Comparison) -> Line:
+    if item.follows_from:
+        return (f"from {item.follows_from}",)
+    size = item.distance.name if item.distance and item.distance.kind != "excess" else ()
+    return (*size, *("; ",) * bool(size and item.cause), *item.slip)
+
+
+def _name(value: object) -> Line:
+    return value.name if isinstance(value, Fact) else (value,)
+
+
+def _place(claim_id: str, paper: Paper) -> str:
+    claim = paper.claim(claim_id)
+    if claim is None or not claim.where:
+        return claim_id
+    return f"{claim.where} ({claim.what})" if claim.what else claim.where
