@@ -8,6 +8,7 @@ parts:
       - {file: notebooks/narimanirad, title: Narimanirad et al.}
       - {file: notebooks/joudha, title: Joudha and Al-Azzawi}
       - file: book/errata
+      - file: book/verdicts
   - caption: The methods
     chapters:
       - file: notebooks/caputo
