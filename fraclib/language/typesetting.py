@@ -50,7 +50,13 @@ def latex_lines(node: Node, width: int = 30) -> list[str]:
 
 def mathml(node: Node) -> str:
     """A formula as a run of MathML elements. Browsers do not break one, but do break between them."""
-    return "<wbr>".join(map(_element, _pieces(node, breaking=True)))
+    runs = [_summand(summand, not i, True) for i, summand in enumerate(node.members("sum"))]
+    if len(runs) == 1:
+        return "<wbr>".join(map(_element, _pieces(node, breaking=True)))
+    # A summand moves to the next line whole, and is broken only if it is wider than that.
+    return "".join(
+        f'<span style="display:inline-block">{"<wbr>".join(map(_element, run))}</span>' for run in runs
+    )
 
 
 @lru_cache(maxsize=4096)

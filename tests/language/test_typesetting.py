@@ -38,7 +38,7 @@ def test_sympy_written_out_means_the_same_and_is_well_formed_mathml(expr):
     point = {symbol: sp.Rational(3 + i, 7) for i, symbol in enumerate(sorted(expr.free_symbols, key=str))}
     assert float(to_sympy(from_sympy(expr)).subs(point)) == pytest.approx(float(expr.subs(point)), abs=1e-12)
     root = ElementTree.fromstring(f"<p>{mathml(from_sympy(expr)).replace('<wbr>', '')}</p>")
-    assert {child.tag for child in root} == {"math"} and "\\" not in "".join(root.itertext())
+    assert {child.tag for child in root} <= {"math", "span"} and "\\" not in "".join(root.itertext())
 
 
 @pytest.mark.parametrize(

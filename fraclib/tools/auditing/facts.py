@@ -73,7 +73,6 @@ _WORDS = {
     "true solution": "the true solution",  # whatever method the paper uses
     "counterexample": "a counterexample",
     "method": "{method}",
-    "method in short": "the {label} with {size} {unit}",
     "printed formula": "the paper's own formula ({id})",
     "given formula": "the formula {text}",
     "term": "term {n} of {method}",

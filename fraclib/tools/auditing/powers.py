@@ -91,7 +91,8 @@ class PowerByPower:
         rows: list[tuple[float, list[Node], list[Node]]] = []
         bulks = [self._bulk(group, summands, held) for group in groups]
         for bulk, group in sorted(
-            zip(bulks, groups, strict=True), key=lambda pair: (pair[1].isdisjoint(self._left), pair[0])
+            zip(bulks, groups, strict=True),
+            key=lambda pair: (pair[1].isdisjoint(self._left), pair[1].isdisjoint(self._right), pair[0]),
         ):
             if rows and bulk + sum(node.length for row in rows for node in (*row[1], *row[2])) > _EXCERPT // (
                 1 if whole else 2

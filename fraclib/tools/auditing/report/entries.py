@@ -9,9 +9,10 @@ from fraclib.language.marking import differences, marks
 from fraclib.language.syntax import joined
 from fraclib.language.tables import Table
 from fraclib.model import UNKNOWN
-from fraclib.tools.auditing.facts import Fact, Line, fact, listed
+from fraclib.tools.auditing.facts import Fact, Line, listed
 from fraclib.tools.auditing.findings import Comparison, Finding, Nature, Verdict
 from fraclib.tools.auditing.paper import Paper
+from fraclib.tools.methods import Method
 
 _QUOTED = 60
 """A correct formula with more names and numbers than this is not quoted."""
@@ -111,7 +112,9 @@ def _sentence(finding: Finding) -> Line:
         return (f"Open: {finding.gap}.",)
     noun = "values" if finding.cells else "powers of t"
     if not wrong:
-        return (f"All {len(items)} {noun} agree.",) if len(items) > 1 else ()
+        return (
+            (f"{'Both' if len(items) == 2 else f'All {len(items)}'} {noun} agree.",) if len(items) > 1 else ()
+        )
     own = [item for item in wrong if not item.follows_from] or wrong
     if finding.own and finding.nature == Nature.APPROXIMATION:
         nearly = "nearly " * (finding.own.verdict != Verdict.CONFIRMED)
@@ -199,6 +202,10 @@ def _rows(finding: Finding) -> Iterator[tuple[str, Line]]:
             )
         if item.found is not None:
             yield "Found", _name(item.found)
+    if finding.own and len(finding.comparisons) == 1:
+        yield "Own method", _by_method(finding.own)
+        if finding.own.neighbour:
+            yield "Near it", _by_method(finding.own.neighbour)
 
 
 def _heading(finding: Finding) -> str:
@@ -242,27 +249,23 @@ def _remarks(finding: Finding, paper: Paper) -> Iterator[Line]:
         )
     if finding.neighbour and not (finding.cells or finding.formula is not None):
         yield sentence("it would fit ", *_name(finding.neighbour.basis))
-    if own := finding.own:
-        outcome = {Verdict.CONFIRMED: "holds", Verdict.DIFFERS: "fails", Verdict.UNDETERMINED: "is open"}[
-            own.verdict
-        ]
-        also = " too" * (own.verdict == finding.verdict)
-        yield sentence("by the paper's own method, ", *_short(own), f", it {outcome}{also}", *_found(own))
-        if own.neighbour:
-            yield sentence("it holds for ", *_name(own.neighbour.basis), *_found(own.neighbour))
+    if finding.own and len(finding.comparisons) > 1:
+        yield sentence("by the paper's own method, ", *_by_method(finding.own))
     if finding.claim.note:
         yield (finding.claim.note,)
 
 
-def _short(own: Finding) -> Line:
-    method = own.basis.values["method"] if own.basis else None
-    return (
-        fact("method in short", label=method.label, size=method.size, unit=method.unit).name if method else ()
+def _by_method(finding: Finding) -> Line:
+    """How a claim fares by another method than the one that decides it."""
+    method = finding.basis.values["method"] if finding.basis else Method()
+    outcome = {Verdict.CONFIRMED: "holds", Verdict.DIFFERS: "fails", Verdict.UNDETERMINED: "is open"}[
+        finding.verdict
+    ]
+    other = (f" ({method.recursion} recursion)",) * (
+        method.takes_recursion and method.recursion != "standard"
     )
-
-
-def _found(finding: Finding) -> Line:
-    return (": ", *_name(finding.comparisons[0].found)) if len(finding.comparisons) == 1 else ()
+    found = (": ", *_name(finding.comparisons[0].found)) if len(finding.comparisons) == 1 else ()
+    return (f"it {outcome} for the {method.label} with {method.size} {method.unit}", *other, *found)
 
 
 def _basis(finding: Finding) -> Line:
