@@ -6,6 +6,7 @@ import io
 import warnings
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -78,15 +79,28 @@ class Picture:
     def __repr__(self) -> str:
         return f"<Picture: {self.caption}>"
 
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        """The image itself, for any viewer or export; and as HTML, since few show its alt text otherwise."""
+        image, width = self._encoded()
+        return {"image/png": image, "text/html": self._html(image, width)}, {
+            "image/png": {"alt": self.alt, "width": width}
+        }
+
     def _repr_html_(self) -> str:
+        return self._html(*self._encoded())
+
+    def _encoded(self) -> tuple[str, int]:
+        """The figure as a PNG in base 64, and its width on a page."""
         small = io.BytesIO()  # a palette makes the stored notebooks a third of the size
         image = Image.open(io.BytesIO(self._render("png"))).convert("RGB")
-        image.quantize(128, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
-        width = round(image.width * 96 / _DPI)
+        image.quantize(64, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
+        return base64.b64encode(small.getvalue()).decode(), round(image.width * 96 / _DPI)
+
+    def _html(self, image: str, width: int) -> str:
         return (
             '<figure class="fraclib-figure" style="margin:0.5em 0">'
             f'<img alt="{html.escape(self.alt)}" width="{width}" style="max-width:100%" '
-            f'src="data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}">'
+            f'src="data:image/png;base64,{image}">'
             f"<figcaption>{cell_html(self.caption)}</figcaption></figure>"
         )
 

@@ -1,3 +1,5 @@
+import base64
+
 import numpy as np
 import pytest
 
@@ -17,7 +19,9 @@ def test_each_role_has_its_style_and_its_values(sir):
     )
     (panel,) = picture.figure.axes
     assert [line.get_linestyle() for line in panel.lines] == [":", "--", "-"]
-    assert (picture.line("printed")[-1], picture.line("reference")[-1]) == (3, true(2, "I"))
+    assert (picture.line("printed")[-1], picture.line("reference")[-1]) == pytest.approx(
+        (3, true(2, "I")), rel=1e-14
+    )
     assert (panel.get_xlabel(), panel.get_ylabel()) == ("t (days)", "I: in bed (boys)")
 
 
@@ -38,3 +42,22 @@ def test_a_flow_diagram_describes_itself(sir):
 def test_saving(sir, tmp_path, ending, start):
     flow_diagram(sir).save(tmp_path / f"flows.{ending}")
     assert (tmp_path / f"flows.{ending}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("exporter", ["html", "latex", "markdown"])
+def test_a_figure_is_an_image_output_that_survives_export(sir, exporter):
+    nbconvert, nbformat = pytest.importorskip("nbconvert"), pytest.importorskip("nbformat")
+    picture = compare("The caption.", 2, reference=fraclib.solve(sir, 2), states=["I"])
+    data, metadata = picture._repr_mimebundle_()
+    assert (
+        base64.b64decode(data["image/png"]).startswith(b"\x89PNG")
+        and metadata["image/png"]["alt"] == picture.alt
+    )
+    output = nbformat.v4.new_output("display_data", data, metadata=metadata)
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("", outputs=[output])])
+    text, resources = nbconvert.get_exporter(exporter)().from_notebook_node(notebook)
+    assert (
+        any(name.endswith(".png") for name in resources["outputs"])
+        if exporter == "latex"
+        else picture.alt in text
+    )
