@@ -78,7 +78,7 @@ class Explorer:
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         return {
             **self.widget._repr_mimebundle_(),
-            "text/html": static_html(self._start),
+            "text/html": static_html(self._start, self._rates),
             "text/plain": repr(self),
         }
 
@@ -153,7 +153,8 @@ def explore(
         parameters: Where any parameters start.
         method: adomian, shanks, gdtm, pade, multistep, rk4 or nsfd. By default, the file's.
         recursion: standard or modified.
-        rates: The parameters that get sliders. By default the file's choice, or the first eight.
+        rates: The parameters that get sliders. By default the file's choice, or the first eight. On a page
+            with no kernel, only the first that is not zero gets one.
     """
     if isinstance(source, Model):
         home, listed = (

@@ -1,4 +1,4 @@
-// Shows the frame that the two sliders point at. The frames were drawn by fraclib; nothing is computed here.
+// Shows the frame that the sliders point at. The frames were drawn by fraclib; nothing is computed here.
 (function (form) {
   const data = JSON.parse(form.querySelector('script[type="application/json"]').textContent);
   const sliders = Array.from(form.querySelectorAll("input"));
@@ -8,7 +8,7 @@
       slider.setAttribute("aria-valuetext", label);
       slider.nextElementSibling.value = label;
     });
-    const pieces = data.frames[sliders[0].value][sliders[1].value].map((i) => data.pieces[i]);
+    const pieces = data.frames[sliders.map((slider) => slider.value).join()].map((i) => data.pieces[i]);
     form.querySelector(".fraclib-frame").innerHTML = pieces.join("");
   }
   form.addEventListener("input", show);

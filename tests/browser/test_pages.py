@@ -61,7 +61,7 @@ def test_each_static_slider_changes_the_curve_by_keyboard(browser, site, name):
         for slider in sliders:
             slider.press("End" if slider.input_value() == "0" else "ArrowLeft")
             seen.append(curves())
-        assert len(sliders) == 2 and seen[0] != seen[1] != seen[2]
+        assert len(sliders) == 3 and seen[0] != seen[1] != seen[2] != seen[3]
         assert page.url.endswith(f"{name}.html")
         page.locator(".fraclib-explorer button").click()
         page.wait_for_function(

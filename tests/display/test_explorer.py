@@ -63,5 +63,7 @@ def test_static_frames_are_the_live_pictures():
     page = explorer._repr_mimebundle_()["text/html"]
     data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
     explorer.sliders["order of the derivatives"].value, explorer.sliders["number of terms"].value = 0.65, 5
-    frame = data["frames"][data["labels"][0].index("0.65")][data["labels"][1].index(5)]
+    explorer.sliders["k"].value = 2
+    at = [labels.index(label) for labels, label in zip(data["labels"], ("0.65", "5", "2"), strict=True)]
+    frame = data["frames"][",".join(map(str, at))]
     assert "".join(data["pieces"][i] for i in frame) == explorer.picture.value
