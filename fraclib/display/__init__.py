@@ -1,5 +1,6 @@
 """Plots, diagrams, explorers and reports, for notebooks. Importing this loads Matplotlib."""
 
+from fraclib.display.board import worked
 from fraclib.display.diagrams import flow_diagram
 from fraclib.display.explorer import explore
 from fraclib.display.figures import Picture, axes
@@ -21,4 +22,5 @@ __all__ = [
     "link",
     "record",
     "say",
+    "worked",
 ]

@@ -20,6 +20,7 @@ _CALLS = {
     "Integral": "J^{<1>}(0)",
     "Laplace": r"\mathcal{L}\left\{<0>\right\}",
     "Sumudu": r"\mathcal{S}\left[<0>\right]",
+    "InverseLaplace": r"\mathcal{L}^{-1}\left\{<0>\right\}",
     "InverseSumudu": r"\mathcal{S}^{-1}\left[<0>\right]",
     "Int": r"\int_{<2>}^{<3>} <0>\,d<1>",
     "Bromwich": r"\int_{<2>-j\infty}^{<2>+j\infty} <0>\,d<1>",

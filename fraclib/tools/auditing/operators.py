@@ -49,6 +49,7 @@ def of_calculus(time: sp.Symbol) -> Operators:
         "Integral": (2, exact(calculus.integral)),
         "Laplace": (1, transform(calculus.laplace, sp.exp(-s * time))),
         "Sumudu": (1, transform(calculus.sumudu, sp.exp(-time / u) / u)),
+        "InverseLaplace": (1, exact(calculus.inverse_laplace)),
         "InverseSumudu": (1, exact(calculus.inverse_sumudu)),
         "Convolution": (2, lambda f, g: exact(_convolution)(f, g.xreplace(inward))),
         "Factorial": (1, lambda n: sp.gamma(n + 1)),
