@@ -7,6 +7,7 @@ It also takes the page's text colour, and lets the panels wrap on a narrow scree
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -149,9 +150,23 @@ def _path(x: Array, y: Array, role: str) -> str:
         .astype(int)
         .T
     )
-    commands, last = [], None
-    for (px, py), skip in zip(points.tolist(), hidden, strict=True):
-        if not skip:
-            commands.append(f"M{px} {py}l0 0" if last is None else f" {px - last[0]} {py - last[1]}")
-        last = None if skip else (px, py)
+    commands = []
+    for run in np.split(np.arange(len(points)), np.flatnonzero(hidden)):
+        if corners := _corners(points[run[~hidden[run]]].tolist()):
+            steps = "".join(f" {dx} {dy}" for dx, dy in np.diff(corners, axis=0).tolist())
+            commands.append(f"M{corners[0][0]} {corners[0][1]}l0 0{steps}")
     return f'<path class="{role}" d="{"".join(commands).replace(" -", "-")}" {_STROKES[role]}/>'
+
+
+def _corners(points: list[list[int]]) -> list[list[int]]:
+    """The points that a line needs, if it may pass a quarter of a pixel from the others."""
+    kept, low, high = points[:1], -np.inf, np.inf
+    for before, (x, y) in pairwise(points):
+        across, up = x - kept[-1][0], y - kept[-1][1]
+        if before is not kept[-1] and not (across and low <= up / across <= high):
+            kept.append(before)
+            low, high, across, up = -np.inf, np.inf, x - before[0], y - before[1]
+        low, high = (
+            (max(low, (up - 1) / across), min(high, (up + 1) / across)) if across else (np.inf, -np.inf)
+        )
+    return kept + points[1:][-1:]

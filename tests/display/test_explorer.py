@@ -14,6 +14,8 @@ def test_the_picture_holds_the_right_curve_and_horizon():
     picture = explore(DECAY, t_end=2, terms=2).picture.value
     path = re.search(r'class="reference" d="M([^"]*)"', picture)[1]
     x, y = np.cumsum(np.array(re.findall(r"-?\d+", path), dtype=float).reshape(-1, 2), axis=0).T
+    assert len(x) < 40  # points that lie on a line between their neighbours are left out
+    x, y = np.linspace(0, x[-1], 200), np.interp(np.linspace(0, x[-1], 200), x, y)
     expected = np.exp(-2 * x / x[-1])
     assert (y - y[-1]) / (y[0] - y[-1]) == pytest.approx(
         (expected - expected[-1]) / (1 - expected[-1]), abs=0.01
