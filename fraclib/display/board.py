@@ -1,6 +1,7 @@
 """A calculation as a teacher writes it on a board, in which every equals sign is checked."""
 
 import re
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ def worked(
     Args:
         model: The system whose names are used.
         chains: Lines such as ``"Integral(1, p) = t^p/Gamma(p + 1)"``, with the operators of a ``rule``
-            claim. A line that starts with ``=`` continues the one before. A step that is right only to
+            claim. A line that is indented, or starts with ``=``, continues the one before. A step that is right only to
             its rounded decimals is shown with ≈.
         known: Further names. A list or a function is called, as in ``S_(1)``; anything else is a value.
         numbers: Whether the steps need hold only for the model's values. Orders stay free in any case.
@@ -50,7 +51,7 @@ def worked(
     }
     equality = Equality(model, order_symbols(model) if numbers else set(map(sp.Symbol, model.parameters)))
     rows: list[str] = []
-    for chain in re.split(r"\n(?!\s*=)", chains.strip()):
+    for chain in re.split(r"\n(?![ =])", textwrap.dedent(chains).strip()):
         with place(quoted(chain.strip())):
             scope = declared(model) | {*values, *_letters(chain)}
             sides = [parse_written(side, scope, operators=calls) for side in chain.split("=")]
