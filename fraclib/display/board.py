@@ -32,8 +32,8 @@ def worked(
     Args:
         model: The system whose names are used.
         chains: Lines such as ``"Integral(1, p) = t^p/Gamma(p + 1)"``, with the operators of a ``rule``
-            claim. A line that is indented, or starts with ``=``, continues the one before. A step that is right only to
-            its rounded decimals is shown with ≈.
+            claim. A line that is indented, or starts with ``=``, continues the one before. A step
+            that is right only to its rounded decimals is shown with ≈.
         known: Further names. A list or a function is called, as in ``S_(1)``; anything else is a value.
         numbers: Whether the steps need hold only for the model's values. Orders stay free in any case.
     """

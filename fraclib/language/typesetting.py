@@ -110,7 +110,11 @@ def _product(node: Node, breaking: bool) -> list[str]:
             new = [_factor(above[0])]
         digit = re.match(r"(\\boxed\{|\\frac\{)*[\d.]", new[0])
         new[0] = (
-            r"\cdot " if digit else "" if pieces and pieces[-1][-1].isdigit() and not below else r"\,"
+            r"\cdot "
+            if digit
+            else ""
+            if pieces and pieces[-1][-1].isdigit() and _core(above[0]).kind == "name" and not below
+            else r"\,"
         ) * bool(pieces) + new[0]
         if pieces and not (breaking and node.length > _LONG and (below or above[0].kind == "bracket")):
             pieces[-1] += new.pop(0)
@@ -171,6 +175,8 @@ def _factor(node: Node) -> str:
 
 
 def _call(node: Node) -> str:
+    if node.text == "Diff" and node.parts[-1] == Node("number", "1"):
+        return rf"\frac{{d}}{{d{latex(node.parts[1])}}}\,{_factor(node.parts[0])}"
     if node.text in _CALLS and f"{len(node.parts) - 1}" == max(re.findall(r"[<(](\d)", _CALLS[node.text])):
         return re.sub(
             r"<(\d)>|\((\d)\)",
