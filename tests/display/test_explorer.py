@@ -34,7 +34,7 @@ def test_every_slider_changes_the_picture_and_reset_restores_the_paper(name):
             if hasattr(slider, "options")
             else slider.value + 1
             if isinstance(slider.value, int)
-            else slider.value * 0.7 or 0.3
+            else slider.value * (0.1 if hasattr(slider, "base") else 0.7) or 0.3
         )
         assert explorer.picture.value != before and "<svg" in explorer.picture.value
     explorer.reset_button.click()
