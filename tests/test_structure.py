@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 import fraclib
-from fraclib.model.structure import conserved_totals, flows
+from fraclib.model.structure import conserved, conserved_totals, flows
 
 
 @pytest.mark.parametrize("name", ["zeng", "zeb", "narimanirad", "joudha"])
@@ -21,3 +21,17 @@ def test_transfers_of_the_wuhan_model():
 def test_conserved_totals(sir):
     assert conserved_totals(sir) == [sum(sp.symbols("S I R"))]
     assert conserved_totals(fraclib.load("zeng")) == []
+
+
+@pytest.mark.parametrize(
+    ("rights", "expected"),
+    [
+        (["-x*y/(x + y)", "y - y**2/(x + y)"], ["x + y"]),
+        (["1/x - 1/(x + 1)", "-2/(x**2 + x)"], ["x + y/2"]),
+        (["-a*x*exp(-y)", "a*x*exp(-y)"], ["x + y"]),
+        (["-a*x", "b*x"], []),
+        (["Max(0, x - 10**9)", "0"], ["y"]),
+    ],
+)
+def test_a_total_is_found_however_its_terms_are_spelt(rights, expected):
+    assert conserved(sp.sympify(rights), list(sp.symbols("x y"))) == sp.sympify(expected)

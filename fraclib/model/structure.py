@@ -1,14 +1,16 @@
 """The right sides as constant coefficients times shapes, such as β times S·I.
 
-This one decomposition gives the source terms of a series, the flows between compartments, the
-conserved totals, and a fast numerical form.
+This one decomposition gives the source terms of a series, the flows between compartments, and a
+fast numerical form.
 """
 
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
+from random import Random
 
 import sympy as sp
+from sympy.polys.matrices import DomainMatrix
 
 from fraclib.base import limits
 from fraclib.base.errors import InputError
@@ -57,12 +59,40 @@ def shapes(model: Model) -> list[dict[sp.Expr, sp.Expr]]:
     return [split(right, variables) for right in model.right_sides]
 
 
+def is_arithmetic(node: sp.Expr) -> bool:
+    """Whether ``node`` is a sum, a product or a whole power, of which rational functions are made."""
+    return bool(node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))
+
+
 def conserved(rights: list[sp.Expr], states: list[sp.Symbol]) -> list[sp.Expr]:
-    """A basis of the linear combinations of ``states`` whose right sides cancel."""
-    rows = [split(right, [t, *states]) for right in rights]
-    basis = sorted({shape for row in rows for shape in row}, key=sp.default_sort_key) or [sp.S.One]
-    matrix = sp.Matrix([[row.get(shape, 0) for row in rows] for shape in basis])
-    return [vector.dot(states) for vector in matrix.nullspace(iszerofunc=lambda x: sp.cancel(x) == 0)]
+    """A basis of the sums of multiples of ``states`` whose right sides cancel, whatever the symbols are.
+
+    The right sides are compared by their exact values at random points, so their spelling does not
+    matter. Points are added until they rule out no more sums. A function such as exp(-I) counts as
+    one more symbol. The first state in each sum has weight 1, and is in no other sum.
+    """
+    opaque: dict[sp.Expr, sp.Symbol] = defaultdict(sp.Dummy)
+
+    def rational(node: sp.Expr) -> sp.Expr:
+        if is_arithmetic(node):
+            return node.func(*map(rational, node.args))
+        return sp.Rational(node) if node.is_Number else opaque[node]
+
+    rights = [rational(right) for right in rights]
+    used = [right.free_symbols for right in rights]
+    random, rows, found = Random(0), [], None
+    while True:
+        point = {symbol: sp.Integer(random.randrange(10**5, 10**6)) for symbol in opaque.values()}
+        base = [right.xreplace(point) for right in rights]
+        rows.append(base)
+        for symbol in point:  # one at a time, which keeps the rows sparse
+            moved = point | {symbol: sp.Integer(random.randrange(10**5))}
+            parts = zip(rights, base, used, strict=True)
+            rows.append([right.xreplace(moved) - was if symbol in own else 0 for right, was, own in parts])
+        basis = DomainMatrix.from_Matrix(sp.SparseMatrix(rows)).to_field().nullspace().rref()[0].to_Matrix()
+        if basis.rows in (0, found):
+            return list(basis * sp.Matrix(len(states), 1, states))
+        found = basis.rows
 
 
 def conserved_totals(model: Model) -> list[sp.Expr]:
