@@ -70,8 +70,9 @@ def test_the_angle_condition(order, stable):
 
 def test_new_infections_can_be_named():
     sis = Model({"I": "beta (1 - I) I - gamma I"}, {"I": 0.1}, {"beta": 2, "gamma": 0.5})
-    assert "--new-infections" in analyze(sis, "I").notes[0]
-    assert pytest.approx(4) == analyze(sis, "I", new_infections={"I": "beta (1 - I) I"}).R0
+    merged = sis.replace(equations={"I": "1.5 I - 2 I^2"})  # 1.5 may be 2 - 0.5, or 3 - 1.5
+    assert analyze(merged, "I").R0 is None and "--new-infections" in analyze(merged, "I").notes[0]
+    assert pytest.approx(4) == analyze(merged, "I", new_infections={"I": "beta (1 - I) I"}).R0
 
 
 @pytest.mark.parametrize(
@@ -82,6 +83,9 @@ def test_new_infections_can_be_named():
         (VITAL.replace(equations={"S": "mu(1 + sin(t)) - beta S I - mu S"}), "I", "depends on t"),
         (VITAL.replace(equations={"I": "0.01 + beta S I - I"}), "I", "no disease-free state"),
         (VITAL.replace(equations={"I": "beta S I"}), "I", "do not empty"),
+        (VITAL.replace(equations={"I": "beta S sqrt(I) - I"}), "I", "no derivative"),
+        (VITAL.replace(equations={"S": "(S - 1)^3 + (S - 1) - beta S I"}), "I", "is stable, even without"),
+        (fraclib.load("narimanirad"), "E,I,W", "is infected too: A, S"),
     ],
 )
 def test_a_question_with_no_answer_says_so(model, infected, reason):

@@ -1,20 +1,18 @@
 """Equilibria of a model, and their stability by the eigenvalue-angle condition."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
-from scipy import optimize
 
 from fraclib.language.algebra import t
-from fraclib.model import Array, Model
-from fraclib.model.structure import conserved_totals, split, state_symbols
-from fraclib.solvers.field import Field
-
-_STARTS = 40
-_NOW = np.zeros(1)
+from fraclib.model import Array
+from fraclib.model.structure import split
+from fraclib.tools.analysis.elimination import OutOfReachError, real_roots
+from fraclib.tools.analysis.search import search
+from fraclib.tools.analysis.system import System
 
 
 @dataclass(frozen=True)
@@ -22,8 +20,8 @@ class Equilibrium:
     """A point at which every right side vanishes.
 
     Attributes:
-        state: The value of each state.
-        eigenvalues: Those of the Jacobian there.
+        state: The value of each state. A counter, such as cumulative cases, may have none.
+        eigenvalues: Those of the Jacobian there, without the counters.
         stable: Whether it is locally asymptotically stable; None if the condition cannot tell.
         reason: Why, in words.
     """
@@ -34,23 +32,70 @@ class Equilibrium:
     reason: str
 
 
-def classify(model: Model, point: Array) -> Equilibrium:
-    """Matignon's condition: stable at order a if every eigenvalue has |arg λ| > aπ/2."""
-    with np.errstate(all="ignore"):
-        jacobian = Field(model).jacobian(_NOW, point[:, None])[:, :, 0]
-    state = dict(zip(model.states, point.tolist(), strict=True))
-    if not np.isfinite(jacobian).all():
+@dataclass(frozen=True)
+class Roots:
+    """The equilibria of a system. ``doubts`` say why there may be others."""
+
+    points: list[Array]
+    doubts: tuple[str, ...] = ()
+
+
+def roots(system: System, occupied: Collection[sp.Symbol] | None = None) -> Roots:
+    """The equilibria: exactly if that can be done, and otherwise by a search.
+
+    With ``occupied``, only those at which one of these states is not zero.
+    """
+    if not system.states:
+        return Roots([np.zeros(0)])
+    equations = [*system.rights.values(), *(total - total.xreplace(system.start) for total in system.totals)]
+    someone = sp.S.One if occupied is None else sp.Add(*(y if system.amounts else y**2 for y in occupied))
+    try:
+        points = real_roots(equations, system.states, someone)
+    except OutOfReachError as error:
+        doubts = [f"The list may be incomplete: {error}, so it comes from a numerical search."]
+    else:
+        return Roots(sorted((p for p in points if not system.amounts or (p >= 0).all()), key=tuple))
+    rows = [system.states.index(y) for y in occupied or ()]
+    points = [point for point in search(system) if occupied is None or point[rows].any()]
+    degenerate = [i for i, point in enumerate(points) if _is_singular(system, point)]
+    if len(degenerate) > 3:
+        doubts.append("Some equilibria seem to form a line or surface, of which one point is shown.")
+        points = [point for i, point in enumerate(points) if i not in degenerate[1:]]
+    return Roots(sorted(points, key=tuple), tuple(doubts))
+
+
+def classify(system: System, point: Array, orders: Array) -> Equilibrium:
+    """Matignon's condition: stable at order a if every eigenvalue has |arg λ| > aπ/2.
+
+    The disturbances are those that keep the conserved totals.
+    """
+    state = {y.name: value for y, value in zip(system.states, point.tolist(), strict=True)}
+    if not (spectrum := _spectrum(system, point)):
         return Equilibrium(
             state, (), None, "the right side has no derivative here, so the condition does not apply"
         )
-    eigenvalues = np.sort_complex(np.linalg.eigvals(jacobian))
-    return Equilibrium(state, tuple(eigenvalues.tolist()), *_angle_condition(eigenvalues, model.orders))
+    eigenvalues = np.sort_complex(np.append(spectrum[0], np.zeros(len(system.totals))))
+    return Equilibrium(state, tuple(eigenvalues.tolist()), *_angle_condition(*spectrum, orders))
 
 
-def _angle_condition(eigenvalues: np.ndarray, orders: Array) -> tuple[bool | None, str]:
+def _spectrum(system: System, point: Array) -> tuple[np.ndarray, float] | None:
+    """The eigenvalues other than those of the totals, and the size below which one counts as zero."""
+    (jacobian,) = system.linearised(point[None])[1]
+    if not np.isfinite(jacobian).all():
+        return None
+    rates = np.abs([*np.linalg.eigvals(jacobian), *np.diag(jacobian)])
+    return np.linalg.eigvals(system.restricted(jacobian)), 1e-10 * rates.max(initial=0)
+
+
+def _is_singular(system: System, point: Array) -> bool:
+    spectrum = _spectrum(system, point)
+    return spectrum is None or bool((np.abs(spectrum[0]) <= spectrum[1]).any())
+
+
+def _angle_condition(eigenvalues: np.ndarray, zero: float, orders: Array) -> tuple[bool | None, str]:
     if np.ptp(orders):
         return None, "the orders are unequal, so the eigenvalue-angle condition does not apply"
-    nonzero = eigenvalues[np.abs(eigenvalues) > 1e-10 * np.abs(eigenvalues).max()]
+    nonzero = eigenvalues[np.abs(eigenvalues) > zero]
     angle, needed = np.abs(np.angle(nonzero)).min(initial=math.pi), orders[0] * math.pi / 2
     angles = (
         f"the smallest |arg λ| is {math.degrees(angle):.4g}°, "
@@ -63,61 +108,14 @@ def _angle_condition(eigenvalues: np.ndarray, orders: Array) -> tuple[bool | Non
     return (True, angles) if angle > needed + 1e-9 else (None, f"{angles}, so the condition does not decide")
 
 
-def search(model: Model) -> list[Array]:
-    """Equilibria found by Newton-type searches from fixed starting points. Some may be missed.
-
-    Conserved totals are held at their initial values. If no initial value is negative, the states
-    are taken to be amounts, and points with a negative one are left out.
-    """
-    field, y0, states = Field(model), model.y0, state_symbols(model)
-    totals = np.array([[model.number(total.coeff(y)) for y in states] for total in conserved_totals(model)])
-    totals = totals.reshape(-1, len(states))
-    size = np.abs(y0).sum() or 1.0
-
-    def residual(y: Array) -> Array:
-        return np.nan_to_num(
-            np.append(field(_NOW, y[:, None]), totals @ (y - y0)), nan=1e100, posinf=1e100, neginf=-1e100
-        )
-
-    def jacobian(y: Array) -> Array:
-        return np.nan_to_num(
-            np.vstack([field.jacobian(_NOW, y[:, None])[:, :, 0], totals]), posinf=0, neginf=0
-        )
-
-    random = np.random.default_rng(0)
-    starts = size * 10 ** random.uniform(-4, 1, (_STARTS, len(states)))
-    if (y0 < 0).any():
-        starts *= random.choice([-1, 1], starts.shape)
-    found: list[Array] = []
-    with np.errstate(all="ignore"):
-        for start in [y0, *starts]:
-            y = optimize.least_squares(
-                residual, start, jacobian, method="lm", xtol=1e-15, ftol=1e-15, gtol=1e-15
-            ).x
-            y[np.abs(y) < 1e-11 * min(size, max(np.abs(y).max(), 1e-3 * size))] = 0
-            balanced = (np.abs(residual(y)) <= 1e-10 * np.abs(jacobian(y)) @ np.abs(y)).all()
-            admissible = np.abs(y).max() < 1e9 * size and ((y >= 0).all() or (y0 < 0).any())
-            if (
-                balanced
-                and admissible
-                and not any(np.allclose(y, other, 1e-6, 1e-8 * size) for other in found)
-            ):
-                found.append(y)
-    return sorted(found, key=tuple)
-
-
-def obstacle(model: Model) -> str | None:
-    """Why the model plainly has no equilibrium to speak of, if that is so."""
-    states = state_symbols(model)
-    rights = [model.evaluate(right) for right in model.right_sides]
-    if any(right.has(t) for right in rights):
+def obstacle(system: System) -> str | None:
+    """Why the system plainly has no equilibrium to speak of, if that is so."""
+    if any(right.has(t) for right in system.rights.values()):
         return "the right side depends on t, so equilibria and R0 are not defined"
-    for name, right in [*zip(model.states, rights, strict=True), ("the total population", sp.Add(*rights))]:
-        own = [sp.Symbol(name)] if name in model.states else states
-        terms = split(right, states)
+    for name, own in [*((y.name, [y]) for y in system.states), ("the total population", system.states)]:
+        terms = split(sp.Add(*(system.rights[y] for y in own)), system.states)
         rate = terms.get(own[0], sp.S.Zero)
-        start = sum(model.number(model.initial[y.name]) for y in own)
-        if terms == dict.fromkeys(own, rate) and rate.is_positive and start > 0:
+        if terms == dict.fromkeys(own, rate) and rate.is_positive and sum(system.start[y] for y in own) > 0:
             return (
                 f"{name} grows without bound, at the rate {float(rate):.4g} times itself, so there is no "
                 "equilibrium with anyone in it, and no disease-free state at which to define R0"

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import sympy as sp
@@ -12,10 +13,13 @@ from fraclib.language import names
 from fraclib.language.printing import as_text
 from fraclib.language.tables import Table, Tabular
 from fraclib.model import Model, check_model
-from fraclib.tools.analysis.equilibria import Equilibrium, classify, obstacle, search
-from fraclib.tools.analysis.reproduction import NoAnswerError, reproduction
+from fraclib.tools.analysis.compartments import Compartments
+from fraclib.tools.analysis.disease_free import DiseaseFree, disease_free
+from fraclib.tools.analysis.equilibria import Equilibrium, classify, obstacle, roots
+from fraclib.tools.analysis.incidence import incidence
+from fraclib.tools.analysis.reproduction import reproduction
+from fraclib.tools.analysis.system import NoAnswerError, System
 
-_MOST_EQUILIBRIA = 12
 _STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
 
@@ -27,6 +31,7 @@ class Analysis(Tabular):
         R0: The basic reproduction number, or None if it has no value; ``notes`` then say why.
         R0_formula: R0 as a SymPy expression in the parameters, where a closed form was found.
         equilibria: The disease-free equilibrium first, if R0 has a value, and then the others.
+        complete: Whether the list is proved to have every equilibrium. If not, ``notes`` say why.
     """
 
     model: Model
@@ -34,6 +39,7 @@ class Analysis(Tabular):
     R0_formula: sp.Expr | None
     equilibria: tuple[Equilibrium, ...]
     notes: tuple[str, ...]
+    complete: bool = False
 
     def table(self) -> Table:
         """R0, each equilibrium with its stability, and the notes."""
@@ -62,6 +68,7 @@ class Analysis(Tabular):
             "R0": self.R0,
             "R0_formula": formula,
             "equilibria": equilibria,
+            "complete": self.complete,
             "notes": self.notes,
         }
         return json.dumps(document, indent=2)
@@ -77,8 +84,8 @@ def analyze(
     Args:
         model: The system.
         infected: The states that carry infection, as a list or as ``"E,I"``. R0 needs them.
-        new_infections: The rate of new infection into each infected state. By default it is every
-            gain that involves an uninfected state and does not come out of an infected one.
+        new_infections: The rate of new infection into each infected state. By default it is the
+            gain that would stop if nobody were susceptible.
     """
     check_model(model)
     listed = infected.split(",") if isinstance(infected, str) else infected
@@ -92,35 +99,64 @@ def analyze(
             for s, f in (new_infections or {}).items()
         }
     notes = [f"Assuming {model.assumptions}."] if model.assumed else []
-    if reason := obstacle(model):
+    system = System.of(model)
+    core = system.without(system.counters)
+    if reason := obstacle(core):
         return Analysis(model, None, None, (), (*notes, f"No answer: {reason}."))
 
-    points, found = search(model), None
-    if not sick:
+    x, free, found = [sp.Symbol(name) for name in sick], None, None
+    if not x:
         notes.append("R0 needs the list of infected states (--infected).")
     else:
         try:
-            found = reproduction(model, sick, new or None)
+            roles = Compartments(model, system, x)
+            free = disease_free(model, system, roles)
+            notes += free.notes
+            rights = dict(zip(system.states, model.right_sides, strict=True))
+            named = {y: model.expand(new.get(y.name, sp.S.Zero)) for y in x}
+            rates = named if new else {y: incidence(y, rights[y], roles) for y in x}
+            found = reproduction(model, rates, free)
+            notes += found.notes
         except NoAnswerError as error:
             notes.append(f"No R0: {error}.")
-    if found:
-        rows = [model.states.index(name) for name in sick]
-        free = [
-            p
-            for p in points
-            if not p[rows].any() and not found.notes and not np.allclose(p, found.disease_free)
-        ]
-        points = [found.disease_free, *free, *(p for p in points if p[rows].any())]
-        notes += found.notes
-    if len(points) > _MOST_EQUILIBRIA:
+    equilibria, complete, remarks = _equilibria(model, system, core, x, free)
+    R0, formula = (found.value, found.formula) if found else (None, None)
+    return Analysis(model, R0, formula, equilibria, tuple(dict.fromkeys([*notes, *remarks])), complete)
+
+
+def _equilibria(
+    model: Model, system: System, core: System, infected: list[sp.Symbol], free: DiseaseFree | None
+) -> tuple[tuple[Equilibrium, ...], bool, list[str]]:
+    """The equilibria of the states other than counters; whether those are all; and notes."""
+    known = free.points if free else []
+    points = [np.array([state[y] for y in core.states]) for state in known]
+    found = roots(core, [y for y in infected if y in core.states] if free else None)
+    points += found.points
+    orders = np.array([model.number(model.order[y.name]) for y in core.states])
+    equilibria = []
+    for point, state in zip_longest(points, known):
+        equilibrium = classify(core, point, orders)
+        values = system.resting(dict(zip(core.states, point.tolist(), strict=True)), state)
+        equilibria.append(replace(equilibrium, state={y.name: value for y, value in values.items()}))
+
+    notes = list(found.doubts)
+    if sp.Tuple(*model.right_sides).has(sp.Float):
         notes.append(
-            f"The search found {len(points)} equilibria, "
-            "so they probably form a line or surface; the first is shown."
+            "The list may be incomplete: a number such as 0.5^0.9 was rounded, which can hide a conserved "
+            "total. Make it a parameter."
         )
-        points = points[:1]
-    elif not points:
-        notes.append("The numerical search found no equilibrium.")
-    equilibria = tuple(classify(model, point) for point in points)
-    return Analysis(
-        model, found.value if found else None, found.formula if found else None, equilibria, tuple(notes)
-    )
+    complete = not notes and (not free or free.complete)
+    if not points:
+        which = "equilibrium" + " without a negative state" * core.amounts
+        notes.append(f"The search found no {which}." if found.doubts else f"There is no {which}.")
+    if left := ", ".join(y.name for y in system.counters if any(y.name not in e.state for e in equilibria)):
+        notes.append(
+            f"Counters affect no other state, and are left out where they have no fixed value: {left}."
+        )
+    if core.totals and (found.points or complete):
+        held = ", ".join(
+            f"{as_text(total)} = {float(total.xreplace(core.start)):.6g}" for total in core.totals
+        )
+        unequal = " With unequal orders the solution need not keep to that." * bool(np.ptp(orders))
+        notes.append(f"Equilibria and their stability are for the conserved {held}.{unequal}")
+    return tuple(equilibria), complete, notes
