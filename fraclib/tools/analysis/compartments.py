@@ -1,7 +1,7 @@
 """Who can be infected, and where they go next, read from how the right sides respond to each state."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations, islice
 from random import Random
 
@@ -37,8 +37,8 @@ class Compartments:
             y: sp.Rational(random.randrange(500, 1000), 10**7) for y in sorted(system.states, key=str)
         }
         self.rivals: set[sp.Symbol] = set()
-        self._infections = {y: list(self._infection(y)) for y in system.states if y not in infected}
-        self.susceptible = [y for y, responses in self._infections.items() if responses]
+        self._infections = {y: r for y in self.states if y not in infected and (r := self._infection(y))}
+        self.susceptible = list(self._infections)
 
     def all_susceptible(self) -> tuple[Point, list[sp.Symbol]]:
         """The initial state with everyone moved back to where they were infected, and who was counted.
@@ -46,9 +46,8 @@ class Compartments:
         Those who can have come from several susceptible states are shared in their initial proportions.
         """
         model, origins = self._model, defaultdict(list)
-        for source in self.susceptible:
-            entered = {y for response in self._infections[source] for y in self._receivers(source, response)}
-            for y in self._downstream(entered):
+        for source, response in self._infections.items():
+            for y in self._downstream(self._receivers(source, response)):
                 origins[y].append(source)
         initial = {y: model.expand(model.initial[y.name]) for y in self.states}
         start = initial | dict.fromkeys([*origins, *self._downstream(self.infected)], sp.S.Zero)
@@ -70,18 +69,21 @@ class Compartments:
         }
         return defaultdict(lambda: sp.S.Zero, {z: change for z, change in changes.items() if change.is_real})
 
-    def _infection(self, y: sp.Symbol) -> Iterator[Point]:
-        """What each infected state adds to the response to ``y``, if that moves people into infection.
+    def _infection(self, y: sp.Symbol) -> Point | None:
+        """What the infected add to the response to ``y``, if that moves people into infection.
 
-        The other states hold only traces, so that ``y`` cannot dilute an infection of theirs.
+        The other states hold only traces, so that ``y`` cannot dilute an infection of theirs. The
+        infected are tried together, and then singly, since crowding by one can hide infection by another.
         """
-        alone = dict.fromkeys(self.states, _TRACE**2)
+        alone = dict.fromkeys(self.states, _TRACE**2) | dict.fromkeys(self.infected, _TRACE)
+        causes = sorted(self._reads[y].intersection(self.infected), key=str)
         healthy = self._response(y, alone | dict.fromkeys(self.infected, sp.S.Zero))
-        for x in self._reads[y].intersection(self.infected):
-            sick = self._response(y, alone | dict.fromkeys(self.infected, _TRACE) | {x: sp.S.One})
+        for present in [causes] * (len(causes) > 1) + [[x] for x in causes]:
+            sick = self._response(y, alone | dict.fromkeys(present, sp.S.One))
             added = defaultdict(lambda: sp.S.Zero, {z: change - healthy[z] for z, change in sick.items()})
             if added[y] < 0 and any(added[z] > 0 for z in self.infected):
-                yield added
+                return added
+        return None
 
     def _downstream(self, states: Collection[sp.Symbol]) -> list[sp.Symbol]:
         """``states``, and all that people pass on to from them before they are susceptible again."""

@@ -80,7 +80,7 @@ def classify(system: System, point: Array, orders: Array) -> Equilibrium:
 
 def _spectrum(system: System, point: Array) -> tuple[np.ndarray, float] | None:
     """The eigenvalues other than those of the totals, and the size below which one counts as zero."""
-    (jacobian,) = system.linearised(point[None])[1]
+    (jacobian,) = system.jacobians(point[None])
     if not np.isfinite(jacobian).all():
         return None
     rates = np.abs([*np.linalg.eigvals(jacobian), *np.diag(jacobian)])

@@ -11,7 +11,7 @@ from fraclib.language.algebra import size, substitute
 from fraclib.model import Array, Model
 from fraclib.tools.analysis.disease_free import DiseaseFree, in_parameters
 from fraclib.tools.analysis.incidence import ADVICE
-from fraclib.tools.analysis.system import NoAnswerError, Point, exact
+from fraclib.tools.analysis.system import NoAnswerError, Point, derivative, exact
 
 _LARGEST_SYMBOLIC = 8
 _LARGEST_TIDIED = 200
@@ -69,7 +69,7 @@ def _slopes(model: Model, rates: Sequence[sp.Expr], x: Sequence[sp.Symbol]) -> s
         power: power.base ** exact(model, power.exp) for power in powers if not power.base.xreplace(zero)
     }
     rates = [rate.xreplace(fixed).xreplace(small) for rate in rates]
-    return sp.Matrix([[substitute(f.diff(y), empty) if f.has(y) else 0 for y in empty] for f in rates])
+    return sp.Matrix([[substitute(derivative(f, y), empty) for y in empty] for f in rates])
 
 
 def _numbers(model: Model, matrix: sp.Matrix, point: Point) -> Array:

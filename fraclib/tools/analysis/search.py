@@ -37,13 +37,13 @@ def destination(system: System, start: Array) -> Array:
     """Where the solution at order 1 is after a long time, or after a fixed number of steps."""
     size = np.abs(start).sum() or 1.0
     solver = integrate.LSODA(
-        lambda _, y: np.nan_to_num(system.linearised(y[None])[0][0]),
+        lambda _, y: np.nan_to_num(system.rates(y[None])[0]),
         0,
         start,
         1e12,
         rtol=1e-4,
         atol=1e-12 * size,
-        jac=lambda _, y: np.nan_to_num(system.linearised(y[None])[1][0], posinf=0, neginf=0),
+        jac=lambda _, y: np.nan_to_num(system.jacobians(y[None])[0], posinf=0, neginf=0),
     )
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"), suppress(ValueError):
         for _ in range(_STEPS):
@@ -64,7 +64,7 @@ def _distinct(points: Array) -> list[Array]:
 
 def _balances(system: System) -> Array:
     """For each state, the size at which its own loss would balance the rest of its right side."""
-    (rates,), (jacobian,) = system.linearised(system.y0[None])
+    (rates,), (jacobian,) = system.rates(system.y0[None]), system.jacobians(system.y0[None])
     with np.errstate(all="ignore"):
         sizes = np.abs(system.y0 - rates / np.diag(jacobian))
     return np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0)
@@ -76,7 +76,7 @@ def _roots(system: System, points: Array, size: float, reach: float) -> list[Arr
     implied = (weights != 0).argmax(axis=1)  # each total stands in for an equation that the others imply
 
     def equations(y: Array) -> tuple[Array, Array]:
-        residuals, jacobians = system.linearised(y)
+        residuals, jacobians = system.rates(y), system.jacobians(y)
         residuals[:, implied], jacobians[:, implied] = (y - system.y0) @ weights.T, weights
         return residuals, np.nan_to_num(jacobians, posinf=0, neginf=0)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any
 
@@ -116,17 +116,16 @@ class System:
                         values[y] = float(total.xreplace(self.start) - (total - y).xreplace(point))
         return {y: values[y] for y in self.states if y in values}
 
-    def linearised(self, points: Array) -> tuple[Array, Array]:
-        """f and its Jacobian at each row of ``points``."""
-        entries, function = self._numeric
-        count, n = points.shape
-        values = np.empty((count, n + len(entries)))
-        with np.errstate(all="ignore"):
-            for k, value in enumerate(function(*points.T)):
-                values[:, k] = value
-        jacobians = np.zeros((count, n * n))
-        jacobians[:, entries] = values[:, n:]
-        return values[:, :n], jacobians.reshape(count, n, n)
+    def rates(self, points: Array) -> Array:
+        """f at each row of ``points``."""
+        return _columns(self._rates, points)
+
+    def jacobians(self, points: Array) -> Array:
+        """The Jacobian of f at each row of ``points``."""
+        (entries, function), (count, n) = self._slopes, points.shape
+        matrices = np.zeros((count, n * n))
+        matrices[:, entries] = _columns(function, points)
+        return matrices.reshape(count, n, n)
 
     def restricted(self, jacobian: Array) -> Array:
         """``jacobian`` in the directions that keep every total, so without the zero eigenvalue of each."""
@@ -140,9 +139,36 @@ class System:
         return {y: right.free_symbols for y, right in self.rights.items()}
 
     @cached_property
-    def _numeric(self) -> tuple[list[int], Callable[..., list[Any]]]:
+    def _rates(self) -> Callable[..., list[Any]]:
+        return numeric(self.states, list(self.rights.values()))
+
+    @cached_property
+    def _slopes(self) -> tuple[list[int], Callable[..., list[Any]]]:
         real = {y: sp.Dummy(real=True) for y in self.states}
         rights = {y: right.xreplace(real) for y, right in self.rights.items()}
         pairs = enumerate(product(self.states, repeat=2))
-        slopes = {k: rights[y].diff(real[z]) for k, (y, z) in pairs if z in self._reads[y]}
-        return list(slopes), numeric(list(real.values()), [*rights.values(), *slopes.values()])
+        slopes = {k: derivative(rights[y], real[z]) for k, (y, z) in pairs if z in self._reads[y]}
+        return list(slopes), numeric(list(real.values()), list(slopes.values()))
+
+
+@lru_cache(maxsize=65536)
+def derivative(expr: sp.Expr, y: sp.Symbol) -> sp.Expr:
+    """``expr.diff(y)``, but quick on the long sums that a contact matrix gives."""
+    if not expr.has(y):
+        return sp.S.Zero
+    if expr.is_Add:
+        return sp.Add(*(derivative(term, y) for term in expr.args))
+    if expr.is_Mul:
+        first, rest = expr.as_two_terms()
+        return derivative(first, y) * rest + first * derivative(rest, y)
+    return expr.diff(y)
+
+
+def _columns(function: Callable[..., list[Any]], points: Array) -> Array:
+    """The results of ``function``, with a row for each of ``points``."""
+    with np.errstate(all="ignore"):
+        results = function(*(points[0] if len(points) == 1 else points.T))
+    table = np.empty((len(points), len(results)))
+    for k, result in enumerate(results):
+        table[:, k] = result
+    return table
