@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 from fraclib import Model, analyze
+from fraclib.tools.analysis import elimination
 
 
 class Epidemic:
@@ -130,3 +131,14 @@ def test_random_models(seed):
         assert max(abs(f.xreplace(point)) for f in epidemic.rights.values()) < 1e-9
     if first.R0 > 1 and epidemic.births != "none":
         assert any(e.state[epidemic.infected[0].name] > 0 for e in first.equilibria)
+
+
+@pytest.mark.parametrize("seed", [*range(20, 26), 46])
+def test_the_search_finds_what_elimination_does(seed, monkeypatch):
+    epidemic = Epidemic(seed)
+    model, infected = epidemic.model(epidemic.rights, epidemic.start, {}), [y.name for y in epidemic.infected]
+    exact = analyze(model, infected)
+    monkeypatch.setattr(elimination, "_WORK", 0)
+    searched = analyze(model, infected)
+    assert "may be incomplete" in str(searched) and "may be incomplete" not in str(exact)
+    assert [e.state for e in searched.equilibria] == [pytest.approx(e.state) for e in exact.equilibria]

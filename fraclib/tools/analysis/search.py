@@ -84,8 +84,11 @@ def _roots(system: System, points: Array, size: float, reach: float) -> list[Arr
         for _ in range(_ITERATIONS):
             residuals, jacobians = equations(points)
             rows = np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
-            # The shift makes a singular matrix, as on a line of equilibria, just invertible.
-            steps = np.linalg.solve(jacobians / rows - 1.234e-14 * identity, residuals[..., None] / rows)
+            matrices, targets = jacobians / rows, residuals[..., None] / rows
+            try:  # the shift makes a singular matrix, as on a line of equilibria, just invertible
+                steps = np.linalg.solve(matrices - 1e-14 * identity, targets)
+            except np.linalg.LinAlgError:
+                steps = np.linalg.pinv(matrices) @ targets
             moved = points - steps[..., 0]
             points = np.maximum(moved, points / 10) if system.amounts else moved
             points = points[np.abs(points).max(axis=1) < reach]
