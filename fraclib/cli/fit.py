@@ -7,8 +7,17 @@ from pathlib import Path
 import click
 
 import fraclib
+from fraclib import papers
 from fraclib.base.errors import InputError, place, quoted
-from fraclib.cli.options import chosen_model, format_option, model_options, pairs, plot_option, tell
+from fraclib.cli.options import (
+    check_target,
+    chosen_model,
+    format_option,
+    model_options,
+    pairs,
+    plot_option,
+    tell,
+)
 from fraclib.language.parser import parse
 
 
@@ -21,9 +30,17 @@ from fraclib.language.parser import parse
     metavar="NAME,NAME,...",
     help="The parameters to estimate; 'order' frees the order.",
 )
-@click.option("--observe", multiple=True, metavar="STATE=COLUMN", help="What a column measures. Repeatable.")
-@click.option("--time", metavar="COLUMN", help="The column of times or dates.")
-@click.option("--start", metavar="DATE", help="The date of t = 0. By default the first.")
+@click.option(
+    "--observe",
+    multiple=True,
+    metavar="STATE=COLUMN",
+    help="What a column measures: I=ill, R=recovered+dead, or 'new(N - S)=cases' for counts. Repeatable.",
+)
+@click.option("--time", metavar="COLUMN", help="The column of times, dates or weeks.")
+@click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")
+@click.option("--from", "from_", metavar="DATE", help="The first date, week or time to use.")
+@click.option("--until", metavar="DATE", help="The last.")
+@click.option("--start", metavar="DATE", help="The date, week or time of t = 0. By default the first date.")
 @click.option("--bounds", multiple=True, metavar="NAME=LOW:HIGH", help="Bound a parameter. Repeatable.")
 @plot_option
 @format_option("text", "json")
@@ -35,6 +52,9 @@ def fit(
     free: str,
     observe: Sequence[str],
     time: str | None,
+    where: Sequence[str],
+    from_: str | None,
+    until: str | None,
     start: str | None,
     bounds: Sequence[str],
     plot: Path | None,
@@ -43,7 +63,24 @@ def fit(
     """Estimate rates and orders from a CSV or xlsx file."""
     model, columns = chosen_model(source, order, settings), pairs("--observe", observe)
     ranges = {name: _range(text) for name, text in pairs("--bounds", bounds).items()}
-    result = fraclib.fit(model, data, free, columns, time, bounds=ranges, start=start, progress=True)
+    check_target("--plot", plot, [papers.locate(source), data])
+    if plot:
+        from fraclib.display.figures import image_format
+
+        image_format(plot)  # a wrong ending should not cost a whole fit
+    result = fraclib.fit(
+        model,
+        data,
+        free,
+        columns,
+        time,
+        bounds=ranges,
+        where=_selection(where),
+        from_=from_,
+        until=until,
+        start=start,
+        progress=True,
+    )
     click.echo(result.to_json() if style == "json" else result)
     for warning in result.warnings if style == "json" else ():
         tell(f"warning: {warning}")
@@ -51,6 +88,17 @@ def fit(
         from fraclib.display import fit_plot
 
         fit_plot(result).save(plot)
+
+
+def _selection(texts: Sequence[str]) -> dict[str, list[str]]:
+    """The values of --where by column. A value may be empty or hold commas, and a column may recur."""
+    chosen: dict[str, list[str]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not (equals and column.strip()):
+            raise InputError(f"--where: expected COLUMN=VALUE, not {quoted(text)}")
+        chosen.setdefault(column.strip(), []).append(value)
+    return chosen
 
 
 def _range(text: str) -> tuple[float, float]:

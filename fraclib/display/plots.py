@@ -14,11 +14,10 @@ from fraclib.display.sampling import away_from, broken_at, sample, vertical_rang
 from fraclib.display.style import COLOURS, LINES, NAMES, literal, state_label, time_label
 from fraclib.language import names
 from fraclib.language.algebra import t as time
-from fraclib.language.printing import as_text
 from fraclib.model import Array, Model
 from fraclib.model.curves import Curve
 from fraclib.solvers.field import numeric
-from fraclib.tools.fitting.problem import predicted
+from fraclib.tools.fitting.quantities import predicted
 from fraclib.tools.fitting.result import Fit
 from fraclib.tools.trust import TrustHorizon
 
@@ -148,8 +147,13 @@ def fit_plot(fit: Fit, caption: str = "The data and the fitted model.") -> Pictu
     for i, (panel, column) in enumerate(zip(panels, fit.observed, strict=True)):
         panel.plot(column.t, column.values, "o", color="#222222", markersize=4, label="data", zorder=3)
         for label, values in curves.items():
-            panel.plot(t, values[i], label=label, gid=f"{label}|{column.column}")
-        _label(panel, fit.model, as_text(column.expression))
+            panel.plot(
+                t if column.since is None else column.t,
+                values[i],
+                label=label,
+                gid=f"{label}|{column.column}",
+            )
+        _label(panel, fit.model, column.quantity)
     _legend(panels[0], list(panels[0].lines))
     return Picture(panels[0], caption)
 

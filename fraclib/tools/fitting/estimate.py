@@ -1,5 +1,6 @@
 """Setting up a fit, and comparing it with order 1."""
 
+import datetime as dt
 import math
 import sys
 from collections.abc import Mapping, Sequence
@@ -12,15 +13,17 @@ import sympy as sp
 from scipy import special
 from tqdm import tqdm
 
-from fraclib.base.errors import ComputationError, InputError, place, quoted
+from fraclib.base.errors import ComputationError, InputError, place
 from fraclib.language import names
 from fraclib.model import Model, check_model
-from fraclib.tools.data import Sheet, read_sheet, sheet_from
+from fraclib.tools.data import sheet_of
 from fraclib.tools.fitting.observations import observations
-from fraclib.tools.fitting.problem import Bounds, Problem
+from fraclib.tools.fitting.problem import Bounds, Problem, order_names
 from fraclib.tools.fitting.result import Fit
+from fraclib.tools.fitting.timeline import Window
 
 _ORDER_BOUNDS = (0.1, 1.0)
+Time = str | float | dt.date
 
 
 def fit(
@@ -31,7 +34,10 @@ def fit(
     time: str | None = None,
     *,
     bounds: Bounds | None = None,
-    start: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    from_: Time | None = None,
+    until: Time | None = None,
+    start: Time | None = None,
     progress: bool = False,
 ) -> Fit:
     """Estimate the ``free`` parameters by least squares, starting from the model's own values.
@@ -40,11 +46,17 @@ def fit(
         model: The system.
         data: The path of a CSV or xlsx file, a pandas DataFrame, or a mapping of columns.
         free: Parameters, as a list or as ``"beta,gamma"``. ``"order"`` frees one order for all states.
-        observe: The column that measures each state, or expression such as ``"I + R"``. By default,
-            the columns that are named after states.
-        time: The column of times or dates. By default t, time, day, week or date, or else the first.
+        observe: The column, or sum such as ``"recovered+dead"``, that measures each state or expression.
+            ``"new(N - S)"`` is the increase of N - S since the row before, for daily or weekly counts.
+            By default, the columns that are named after states.
+        time: The column of times, dates or weeks. By default the dates, or t, time, day or week, or
+            else the first column or a DataFrame's index.
         bounds: (low, high) by name. By default a rate keeps its sign, and an order lies in [0.1, 1].
-        start: The date of t = 0, if the times are dates. By default the first of them.
+        where: The value that a row must have in each of these columns, or a list of such values.
+        from_: The first time, date or week to use.
+        until: The last.
+        start: The time, date or week of t = 0. By default ``from_``, or the first date, or 0. For
+            counts, t = 0 moves back from a date or ``from_`` to where the first one's interval begins.
         progress: Count the solves on standard error.
     """
     check_model(model)
@@ -59,16 +71,19 @@ def fit(
         chosen = list(dict.fromkeys(names.resolve("parameter", name, model.parameters) for name in listed))
         if not chosen:
             raise InputError("name at least one parameter")
-    with place(Path(data).name if isinstance(data, str | PathLike) else "data"):
-        observed, notes = observations(_sheet(data), model, observe, time, start)
+    file = Path(data).name if isinstance(data, str | PathLike) else None
+    with place(file or "data"):
+        window = Window(from_, until, start)
+        observed, account, notes = observations(sheet_of(data), model, observe, time, where, window)
     count = sum(len(column.t) for column in observed)
     if count <= len(chosen) or not any(column.t.any() for column in observed):
         raise InputError(f"{count} values cannot determine {len(chosen)} parameters; free fewer, or add data")
-    orders = {symbol.name for symbol in sp.Tuple(*model.order.values()).free_symbols}
+    orders = order_names(model)
     limits = _limits(model, chosen, orders, bounds or {})
 
     with tqdm(desc="fitting", unit=" solves", disable=not progress, file=sys.stderr, leave=False) as bar:
-        return _with_comparison(Problem(observed, notes, bar.update), model, limits, orders)
+        problem = Problem(observed, replace(account, file=file), notes, bar.update)
+        return _with_comparison(problem, model, limits, orders)
 
 
 def _with_comparison(problem: Problem, model: Model, limits: Bounds, orders: set[str]) -> Fit:
@@ -99,16 +114,6 @@ def _with_comparison(problem: Problem, model: Model, limits: Bounds, orders: set
     gain = max(plain.sum_of_squares - best.sum_of_squares, 0) / extra
     statistic = gain / max(best.sum_of_squares / (count - len(limits)), 1e-300)
     return replace(best, order_one=plain, p_value=float(special.fdtrc(extra, count - len(limits), statistic)))
-
-
-def _sheet(data: Any) -> Sheet:
-    if isinstance(data, str | PathLike):
-        return read_sheet(Path(data))
-    if not hasattr(data, "keys") or len({len(data[key]) for key in data}) != 1:
-        raise InputError(
-            f"expected a path, a DataFrame or a mapping of equally long columns, not {quoted(data)}"
-        )
-    return sheet_from(enumerate([list(data.keys()), *zip(*(data[key] for key in data), strict=True)], 1))
 
 
 def _with_named_order(model: Model, listed: list[str]) -> tuple[Model, list[str]]:

@@ -2,85 +2,58 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy import optimize
 
-from fraclib.base.errors import ComputationError, InputError
-from fraclib.language.algebra import t
+from fraclib.base.errors import InputError
 from fraclib.model import Array, Model
-from fraclib.model.structure import state_symbols
-from fraclib.solvers.field import numeric
-from fraclib.solvers.reference import solve
-from fraclib.tools.fitting.observations import Observed
+from fraclib.tools.fitting.observations import Account
+from fraclib.tools.fitting.quantities import Observed, predicted
 from fraclib.tools.fitting.result import Fit
+from fraclib.tools.fitting.search import STEP, Search
 
 Bounds = Mapping[str, tuple[float, float]]
-_RTOL = 1e-9
-_STEP = 1e-6
-"""The relative step of the finite differences. The solver's real error is far below it."""
 _DEGENERATE = 1e-4
 """A direction along which the scaled Jacobian is smaller than this is not determined by the data."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """The data, notes to pass on, and a function to call after each solve."""
+    """The data, an account of them, notes to pass on, and a function to call after each solve."""
 
     observed: Sequence[Observed]
+    account: Account
     notes: Sequence[str]
     tick: Callable[[], object]
+
+    @property
+    def data(self) -> Array:
+        """Every observed value."""
+        return np.concatenate([column.values for column in self.observed])
+
+    @property
+    def spread(self) -> float:
+        """The sum of squares that a constant for each column would leave."""
+        return float(sum(column.values.var() * len(column.values) for column in self.observed))
 
     def solve(self, model: Model, bounds: Bounds) -> Fit:
         """The least-squares estimates of the parameters in ``bounds``, from the model's own values."""
         if not bounds:
             return self.result(model, bounds)
-        low, high = np.array(list(bounds.values())).T
+        low, high = np.array(list(bounds.values()), dtype=float).T
         start = np.clip([_first_guess(model, name, *bounds[name]) for name in bounds], low, high)
-        scale = np.where(start == 0, 1, np.abs(start))
+        rates = ((low >= 0) | (high <= 0)) & [name not in order_names(model) for name in bounds]
 
-        def at(x: Array) -> Model:
-            return model.replace(
-                parameters=dict(zip(bounds, np.clip(x * scale, low, high).tolist(), strict=True))
-            )
+        def at(values: Array) -> Model:
+            return model.replace(parameters=dict(zip(bounds, values.tolist(), strict=True)))
 
-        first = self.residuals(at(start / scale))  # a failure here is the user's to see
-        size = max(np.abs(column.values).max() for column in self.observed) or 1.0
+        search = Search(lambda values: self.predict(at(values)), self.data, low, high, rates, self.spread / 2)
+        best = search.best(start)
+        return self.result(at(best.values), bounds, best.settled)
 
-        def residuals(x: Array) -> Array:
-            with suppress(ComputationError, InputError):
-                return self.residuals(at(x)) / size
-            return np.full(
-                len(first), 10 * np.abs(first).max() / size
-            )  # worse than the start, so never chosen
-
-        found = optimize.least_squares(
-            residuals,
-            start / scale,
-            bounds=(low / scale, high / scale),
-            diff_step=_STEP,
-            xtol=1e-10,
-            ftol=1e-12,
-            gtol=1e-12,
-            max_nfev=300,
-        )
-        if found.status < 1:
-            raise ComputationError(
-                "the fit did not settle in 300 iterations; start nearer with --set, or free fewer parameters"
-            )
-        x = np.where(
-            found.x - low / scale < 1e-7,
-            low / scale,
-            np.where(high / scale - found.x < 1e-7, high / scale, found.x),
-        )
-        return self.result(at(x), bounds)
-
-    def result(self, model: Model, bounds: Bounds) -> Fit:
+    def result(self, model: Model, bounds: Bounds, settled: bool = True) -> Fit:
         """The fit whose estimates are the values in ``model``."""
         estimates = {name: model.number(sp.Symbol(name)) for name in bounds}
         residuals = self.residuals(model)
@@ -94,6 +67,13 @@ class Problem:
             for name in pinned
         ]
         warnings += [f"Assuming {model.assumptions}."] if model.assumed else []
+        if not settled:
+            warnings.append(
+                "The fit did not settle, so this is only the best point found; "
+                "start from it with --set, or free fewer parameters."
+            )
+        if residuals @ residuals > 0.99 * self.spread > 0:
+            warnings.append("The model fits no better than a constant; check what is observed, and t = 0.")
         errors = {name: errors.get(name) for name in bounds}
         return Fit(
             model,
@@ -101,15 +81,18 @@ class Problem:
             errors,
             float(residuals @ residuals),
             self.observed,
+            self.account,
             [*self.notes, *warnings, *doubts],
         )
 
+    def predict(self, model: Model) -> Array:
+        """The model's value for each of the data."""
+        self.tick()
+        return np.concatenate(predicted(model, self.observed))
+
     def residuals(self, model: Model) -> Array:
         """Model less data."""
-        self.tick()
-        return np.concatenate(predicted(model, self.observed)) - np.concatenate(
-            [c.values for c in self.observed]
-        )
+        return self.predict(model) - self.data
 
     def _errors(
         self, model: Model, estimates: Mapping[str, float], bounds: Bounds, residuals: Array
@@ -119,15 +102,13 @@ class Problem:
         names, columns = np.array(list(estimates)), []
         for name, value in estimates.items():
             step = (
-                _STEP
-                * (abs(value) or 1)
-                * (1 if value + _STEP * (abs(value) or 1) <= bounds[name][1] else -1)
+                STEP * (abs(value) or 1) * (1 if value + STEP * (abs(value) or 1) <= bounds[name][1] else -1)
             )
             columns.append(
                 (self.residuals(model.replace(parameters={name: value + step})) - residuals) / step
             )
         lengths = np.linalg.norm(columns, axis=1)
-        size = np.linalg.norm(np.concatenate([column.values for column in self.observed]))
+        size = np.linalg.norm(self.data)
         idle = lengths * np.abs([value or 1 for value in estimates.values()]) <= 1e-7 * size
         doubts = [f"The data do not depend on {name}, so its estimate means nothing." for name in names[idle]]
         if idle.all():
@@ -169,24 +150,6 @@ def _first_guess(model: Model, name: str, low: float, high: float) -> float:
     return (low + high) / 2
 
 
-def predicted(model: Model, observed: Sequence[Observed], times: Array | None = None) -> list[Array]:
-    """The model's value of each observed quantity, at ``times`` or at the times of the data."""
-    solution = solve(model, max(column.t.max() for column in observed), _RTOL)
-    values = []
-    for column in observed:
-        at = column.t if times is None else times
-        expression = model.expand(column.expression)
-        constants = sorted(expression.free_symbols - {t, *state_symbols(model)}, key=str)
-        measure = _measure((t, *state_symbols(model), *constants), expression)
-        with np.errstate(all="ignore"):
-            values.append(
-                np.broadcast_to(measure(at, *solution(at), *map(model.number, constants))[0], at.shape)
-            )
-    if not all(np.isfinite(value).all() for value in values):
-        raise ComputationError("an observed expression is undefined on the solution")
-    return values
-
-
-@lru_cache(maxsize=64)
-def _measure(arguments: tuple[sp.Symbol, ...], expression: sp.Expr) -> Callable[..., list[Any]]:
-    return numeric(arguments, [expression])
+def order_names(model: Model) -> set[str]:
+    """The parameters that the orders depend on."""
+    return {symbol.name for symbol in sp.Tuple(*model.order.values()).free_symbols}

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from fraclib.language.tables import Table, Tabular
+from fraclib.language.tables import Table, Tabular, cell_text
 from fraclib.model import Model
-from fraclib.tools.fitting.observations import Observed
+from fraclib.tools.fitting.observations import Account
+from fraclib.tools.fitting.quantities import Observed
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +19,7 @@ class Fit(Tabular):
         model: The model with the estimates put in.
         standard_errors: From the Jacobian, for independent errors of equal size. None where the data
             do not determine a parameter, or it sits on a bound.
+        data: What was read: the file, sheet and columns, the rows used and dropped, and the times.
         order_one: The same fit with every order held at 1, unless this is that fit.
         p_value: Of the F test of ``order_one`` against this fit, if an order was free.
     """
@@ -27,6 +29,7 @@ class Fit(Tabular):
     standard_errors: Mapping[str, float | None]
     sum_of_squares: float
     observed: Sequence[Observed]
+    data: Account
     warnings: Sequence[str]
     order_one: "Fit | None" = None
     p_value: float | None = None
@@ -44,21 +47,19 @@ class Fit(Tabular):
         return f"{text} These data {verdict} (F test, p-value {chance})."
 
     def table(self) -> Table:
-        """The estimates, with the sum of squares, the comparison and any warnings as the caption."""
+        """The estimates, with what was read, the sum of squares and any warnings as the caption."""
         errors = {name: "none" if e is None else f"{e:.2g}" for name, e in self.standard_errors.items()}
         rows = [(name, f"{value:.5g}", errors[name]) for name, value in self.estimates.items()]
+        return Table(("parameter", "estimate", "standard error"), rows, " ".join(self._remarks()))
+
+    def _remarks(self) -> list[str]:
         count = sum(len(column.t) for column in self.observed)
-        words = [
-            f"Least squares on {count} values, with the time from "
-            f"the column {self.observed[0].time_column!r}.",
-            f"The sum of squares is {self.sum_of_squares:.6g}.",
-            self.comparison,
-        ]
-        return Table(
-            ("parameter", "estimate", "standard error"),
-            rows,
-            " ".join(filter(None, [*words, *self.warnings])),
-        )
+        total = f"Least squares on {count} values. The sum of squares is {self.sum_of_squares:.6g}."
+        return list(filter(None, [*str(self.data).split("\n"), total, self.comparison, *self.warnings]))
+
+    def __repr__(self) -> str:
+        table = self.table()
+        return "\n".join([*map(cell_text, self._remarks()), repr(Table(table.header, table.rows))])
 
     def to_json(self) -> str:
         """The fit as JSON."""
@@ -73,5 +74,6 @@ class Fit(Tabular):
             "order_one": self.order_one and record(self.order_one),
             "p_value": self.p_value,
             "time_column": self.observed[0].time_column,
+            "data": asdict(self.data),
         }
         return json.dumps({"format": 1, **record(self), **extra}, indent=2)

@@ -1,0 +1,155 @@
+"""Bounded least squares over many orders of magnitude, with other starts if the first ends badly."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from fraclib.base.errors import ComputationError, InputError
+from fraclib.model import Array
+
+STEP = 1e-6
+"""The relative step of the finite differences. The solver's real error is far below it."""
+ITERATIONS = 100
+"""The most that one descent may take."""
+_OTHER_STARTS = 3
+_Residuals = Callable[[Array], Array]
+
+
+class Point(NamedTuple):
+    """Where a descent ended, and its sum of squares."""
+
+    values: Array
+    cost: float
+    settled: bool
+
+
+@dataclass(frozen=True)
+class Search:
+    """The search for the parameters at which ``predict`` is nearest to ``data``.
+
+    Attributes:
+        rates: Which parameters keep their sign and may be of any size.
+        poor: A sum of squares above this is reason to try other starts.
+    """
+
+    predict: Callable[[Array], Array]
+    data: Array
+    low: Array
+    high: Array
+    rates: np.ndarray
+    poor: float
+
+    def best(self, start: Array) -> Point:
+        """The best point found from ``start``, and from other starts if that is poor or on a bound."""
+        self.predict(start)  # a failure here is the user's to see
+        best = self._descend(self._errors, start)
+        if best.cost > self.poor or (self._pinned(best.values) & self.rates).any():
+            for other in self._other_starts(start):
+                best = self._better(best, other)
+                if best.cost <= self.poor and not (self._pinned(best.values) & self.rates).any():
+                    break
+        if (pinned := self._pinned(best.values) & ~self.rates & np.isfinite(self.high - self.low)).any():
+            inner, edge = best.values.copy(), best.values[pinned]  # order 1 is often a minimum of its own
+            inner[pinned] = edge + (self.low[pinned] + self.high[pinned] - 2 * edge) / 3
+            best = self._better(best, inner)
+        return best
+
+    def _better(self, best: Point, start: Array) -> Point:
+        """``best``, unless a rough descent on a log scale and then a full one do better from ``start``."""
+        found = self._descend(self._errors, self._descend(self._ratios, start, 1e-3).values)
+        return found if found.cost < best.cost * (1 - 1e-6) else best
+
+    def _pinned(self, values: Array) -> np.ndarray:
+        return (values == self.low) | (values == self.high)
+
+    @property
+    def _size(self) -> float:
+        return float(np.abs(self.data).max()) or 1.0
+
+    def _errors(self, values: Array) -> Array:
+        return (self._attempt(values) - self.data) / self._size
+
+    def _ratios(self, values: Array) -> Array:
+        """Errors on a log scale, which still show the way when an outbreak is far too early or too small."""
+        floor = 1e-4 * self._size
+        return np.arcsinh(self._attempt(values) / floor) - np.arcsinh(self.data / floor)
+
+    def _attempt(self, values: Array) -> Array:
+        """The prediction, or NaN if there is none to be had."""
+        with suppress(ComputationError, InputError):
+            if np.abs(found := self.predict(values)).max() < 1e100 * self._size:
+                return found
+        return np.full(len(self.data), np.nan)
+
+    def _other_starts(self, start: Array) -> list[Array]:
+        """The most promising of ``start``, and of the points with one rate moved to its best power of ten."""
+        scans = [
+            [(_cost(self._ratios(start)), start)],
+            *(self._scan(start, i) for i in np.flatnonzero(self.rates).tolist()),
+        ]
+        bests = [min(scan, key=lambda each: each[0], default=(math.inf, start)) for scan in scans]
+        ranked = sorted(bests, key=lambda each: each[0])
+        return [values for cost, values in ranked[:_OTHER_STARTS] if cost < math.inf]
+
+    def _scan(self, start: Array, i: int) -> Iterator[tuple[float, Array]]:
+        """Upwards by powers of ten, until well past the best: faster rates only take longer to solve."""
+        sign, least, worse = 1 if self.high[i] > 0 else -1, math.inf, 0
+        sizes = 10.0 ** np.arange(-14, 4 + max(0, math.log10(abs(start[i]) or 1)))
+        for value in dict.fromkeys(np.clip(sign * sizes, self.low[i], self.high[i])):
+            values = np.where(np.arange(len(start)) == i, value, start)
+            yield (cost := _cost(self._ratios(values))), values
+            least, worse = min(least, cost), worse + 1 if cost > 1.01 * least else 0
+            if worse == 2:
+                return
+
+    def _descend(self, residuals: _Residuals, start: Array, tolerance: float = 1e-12) -> Point:
+        """A local minimum. Rates move by asinh(value / knee): a logarithm that can still reach zero."""
+        knee = np.where(start == 0, 1, np.abs(start)) * np.where(self.rates, 1e-3, 1)
+        offset = np.arcsinh(start / knee) - 1  # the start is at 1, which makes that the first step's length
+        with np.errstate(over="ignore"):
+            low, high = np.arcsinh(self.low / knee) - offset, np.arcsinh(self.high / knee) - offset
+        last: dict[bytes, Array] = {}
+
+        def values(x: Array) -> Array:
+            inner = np.clip(knee * np.sinh(np.clip(x + offset, -600, 600)), self.low, self.high)
+            return np.where(x <= low, self.low, np.where(x >= high, self.high, inner))
+
+        def at(x: Array) -> Array:
+            if x.tobytes() not in last:
+                last.clear()
+                last[x.tobytes()] = residuals(values(x))
+            return last[x.tobytes()]
+
+        def slopes(x: Array) -> Array:
+            here, steps = at(x), np.diag(np.where(x + STEP <= high, STEP, -STEP))
+            return np.nan_to_num([(residuals(values(x + step)) - here) / step.sum() for step in steps]).T
+
+        x = np.clip(np.ones(len(start)), low + 1e-9 * (high > low + 1e-8), high - 1e-9 * (high > low + 1e-8))
+        if np.isnan(at(x)).any():
+            return Point(start, _cost(residuals(start)) * self._size**2, False)
+        with np.errstate(all="ignore"):  # a parameter without effect makes the step's equations singular
+            found = optimize.least_squares(
+                at,
+                x,
+                slopes,
+                bounds=(low, high),
+                xtol=1e-10,
+                ftol=tolerance,
+                gtol=1e-12,
+                max_nfev=ITERATIONS,
+            )
+        x, cost = found.x, 2 * found.cost
+        for i, bound in enumerate(np.where(x - low < high - x, low, high)):  # it only creeps towards a bound
+            moved = np.where(np.arange(len(x)) == i, bound, x)
+            if abs(x[i] - bound) < 1e-2 and (there := _cost(at(moved))) <= cost * (1 + 1e-7) + 1e-14:
+                x, cost = moved, there
+        return Point(values(x), cost * self._size**2, found.status > 0)
+
+
+def _cost(residuals: Array) -> float:
+    return math.inf if np.isnan(residuals).any() else float(residuals @ residuals)
