@@ -114,6 +114,10 @@ def test_three_decimals_are_decimals_where_thousands_would_be_a_jump(tmp_path, v
     assert read(tmp_path, "day,cases\n" + "".join(f"{i},{v}\n" for i, v in enumerate(values)))[1] == values
 
 
+def test_commas_group_thousands_where_the_counts_run_on_through_them(tmp_path):
+    assert read(tmp_path, 'day,cases\n1,812\n2,950\n3,"1,204"\n')[1] == ["812", "950", "1204"]
+
+
 def test_a_spreadsheets_missing_value_is_no_comment(tmp_path):
     assert read(tmp_path, "cases,day\n#N/A,1\n5,2\n#N/A,3\n") == (["1", "2", "3"], [None, "5", None])
 

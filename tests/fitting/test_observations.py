@@ -58,6 +58,17 @@ def read(tmp_path):
         ("date,day,I 2020-03-30,4,1 2020-03-31,5,2 2020-04-01,6,3", "day", [4, 5, 6]),
         ("id,reported,I 1,2020-03-02,1 2,2020-03-09,2 3,2020-03-16,3", "", [0, 7, 14]),
         ("year,month,day,I 2020,2,28,1 2020,3,1,2 2020,3,2,3", "", [0, 2, 3]),
+        (
+            "dateRep,day,month,year,I 01/03/2020,1,3,2020,1 02/03/2020,2,3,2020,2 04/03/2020,4,3,2020,3",
+            "",
+            [0, 1, 3],
+        ),
+        ("Jahr;Meldewoche;I 2020;52;1 2020;53;2 2021;1;3", "", [0, 1, 2]),
+        (
+            "updated,onset,I 2021-01-01,2020-03-01,1 2021-01-01,2020-03-02,2 2021-01-01,2020-03-03,3",
+            "",
+            [0, 1, 2],
+        ),
         ("date,I 20200228,1 20200229,2 20200301,3", "", [0, 1, 2]),
         ("date,I 13-03-20,1 14-03-20,2 15-03-20,3", "", [0, 1, 2]),
         ("date,I 13MAR2020,1 14MAR2020,2 15MAR2020,3", "hours", [0, 24, 48]),
@@ -109,6 +120,14 @@ def test_nothing_about_the_times_is_passed_over_in_silence(read, text, options, 
     ("text", "options", "message"),
     [
         (COUNTIES, {}, "'county' marks 2 series.*--where county=Lee"),
+        (
+            "t,age,sex,I " + " ".join(f"{t},{a},{s},{t}" for t in "12" for a in "15" for s in "12"),
+            {},
+            "'age'",
+        ),
+        ("day,date,I 1,2020-01-22,1 ,2020-01-23,2 3,2020-01-24,3", {}, "line 3: the time is missing"),
+        ("year,month,I 2019,11,1 2019,12,2 2020,1,3 2020,2,4", {}, "from 12 to 1"),
+        ("code,I 202052,1 202053,2 202101,3", {}, "may be weeks or months"),
         ("t,fips,I 1,11,1 1,12,2 2,11,3 2,12,4", {}, "--where fips=11"),
         (ACROSS, {"observe": {"I": "value"}, "where": {"Country": "Denmark"}}, "--where Province=Faroe"),
         (COUNTIES, {"where": {"county": "Leee"}}, "did you mean 'Lee'"),
@@ -128,7 +147,7 @@ def test_nothing_about_the_times_is_passed_over_in_silence(read, text, options, 
         ("date,I 2020-03-01,1 2020-02-30,2", {}, "'2020-02-30' is not a date"),
         ("day,I 1,1 #N/A,2 3,3", {}, "line 3: the time is missing"),
         ("day,I 1,1 2,2", {"start": "2020-03-01"}, "holds numbers"),
-        ("S,I 99,1 98,2", {}, "no column is known to hold the times"),
+        ("s,i 99,1 98,2", {}, "no column is known to hold the times"),
         ("day,I 1,1 2,2", {"observe": {"2*new(R)": "I"}}, "must enclose"),
         ("day,I 1,1 2,2", {"observe": {"new(R) + new(I)": "I"}}, "must enclose"),
         ("day,I 1,1", {"observe": NEW}, "at least two times"),
@@ -142,7 +161,10 @@ def test_what_is_unclear_is_refused(read, text, options, message):
 
 @pytest.mark.parametrize("where", [{"county": "Lee"}, {"COUNTY": " lee"}, {"fips": 1081}])
 def test_one_county_in_a_window(read, where):
-    text = COUNTIES + " 2020-03-05,Lee,01081, #2020-03-06,Lee,01081,1 Total,Lee,01081,100"
+    text = (
+        COUNTIES.replace("03,Lee", "03,LEE.")
+        + " 2020-03-05,Lee,01081, #2020-03-06,Lee,01081,1 Total,Lee,01081,100"
+    )
     column, account, _ = read(text, where=where, first=dt.date(2020, 3, 2))
     assert (column.t.tolist(), column.values.tolist()) == ([0, 1, 2], [20, 30, 40])
     assert (account.rows_used, account.first, account.last) == (3, "2020-03-02", "2020-03-04")

@@ -57,12 +57,12 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     }
 
 
-def jumps_by_thousands(cells: Iterable[str]) -> bool:
-    """Whether a column such as 812, 950, 1.204 would run more smoothly if its points grouped thousands."""
+def groups_thousands(cells: Iterable[str], mark: str) -> bool:
+    """Whether a column such as 812, 950, 1.204 would run more smoothly if ``mark`` grouped thousands."""
     sizes = [
-        (math.log(size), math.log(1000) * ("." in cell and not isinstance(cell, Stored)))
+        (math.log(size), math.log(1000) * (mark in cell and not isinstance(cell, Stored)))
         for cell in cells
-        if re.fullmatch(r"\d+(\.\d{3})?", cell) and (size := float(cell))
+        if re.fullmatch(rf"\d+([{mark}]\d{{3}})?", cell) and (size := float(cell.replace(mark, ".")))
     ]
     if any(size >= math.log(1000) and not shift for size, shift in sizes):
         return False  # thousands are written without a mark

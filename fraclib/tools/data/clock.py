@@ -89,6 +89,11 @@ def read_clock(sheet: Sheet, column: str) -> Clock:
         with place(f"columns {year!r}, {month!r} and {column!r}"):
             days = dates.read_dates(["{}-{}-{}".format(*part) for part in parts])
         return _clock((year, month, column), "dates", days, written)
+    if role not in ("t", "time") and all(re.fullmatch(r"(19|20)\d\d-?[0-5]\d", text) for text in texts):
+        raise InputError(
+            f"times such as {texts[0]!r} in {column!r} may be weeks or months; "
+            "call the column week if they are weeks, or write dates as 2020-03-01"
+        )
     if _lack_a_year(texts, role):
         raise InputError(
             f"times such as {texts[0]!r} in {column!r} are ambiguous, being decimals or dates with no year; "

@@ -12,12 +12,12 @@ _ROLES = {
     "t": "t",
     "time": "time",
     "day": "days?",
-    "week": "(year)?(weeks?|wk)",
+    "week": "(year)?(weeks?|wk|woche|kw|semaine|semana)",
     "date": "date|datum|fecha|data",
     "month": "months?",
-    "year": "years?|yr",
+    "year": "years?|yr|jahr|ann[ée]e|a[nñ]o",
 }
-_CALENDAR = "(iso|mmwr|cdc|epi|epidemiological|calendar|report|reporting|surveillance)*"
+_CALENDAR = "(iso|mmwr|cdc|epi|epidemiological|calendar|report|reporting|surveillance|melde|kalender)*"
 
 
 def key(name: str) -> str:

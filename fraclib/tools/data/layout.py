@@ -11,6 +11,7 @@ from fraclib.tools.data.dates import is_date
 from fraclib.tools.data.sheet import Row, Sheet
 
 _MOST_STACKED = 500_000
+_RULE_OR_UNIT = re.compile(r"-+|=+|```\w*|[(\[]\D*[)\]]")
 
 
 def table_in(rows: Iterable[tuple[int, Sequence[object]]], delimiter: str = "") -> Sheet:
@@ -19,7 +20,7 @@ def table_in(rows: Iterable[tuple[int, Sequence[object]]], delimiter: str = "") 
     texts = [row for row in every if not is_comment(row[1])]
     if commented := _commented_header(every, texts):
         texts = sorted([commented, *texts])
-    top = next((i for i in range(len(texts) - 1) if _is_header(texts[i][1], texts[i + 1][1])), None)
+    top = next((i for i in range(len(texts) - 1) if _is_header(*(row[1] for row in texts[i : i + 3]))), None)
     if top is None or (_is_data(texts[top][1], []) and not _runs_across(texts[top][1], texts[top + 1][1])):
         raise InputError("no table was found; it needs a header row, and then rows with a time and a value")
     (start, header), *body = texts[top:]
@@ -87,26 +88,14 @@ def _commented_header(every: list[Row], texts: list[Row]) -> Row | None:
     return (line, names) if len(names) == width else None
 
 
-def _is_header(cells: list[str], below: list[str]) -> bool:
-    return _runs_across(cells, below) or (_is_data(below, cells) and not _is_dates(below))
+def _is_header(cells: list[str], below: list[str], further: Sequence[str] = ()) -> bool:
+    return _runs_across(cells, below) or (_is_data(below, cells) and not _runs_across(below, further))
 
 
-def _is_dates(cells: list[str]) -> bool:
-    return sum(map(is_date, cells)) > 2 and not any(is_number(cell) and not is_date(cell) for cell in cells)
-
-
-def _runs_across(cells: list[str], below: list[str]) -> bool:
+def _runs_across(cells: list[str], below: Sequence[str]) -> bool:
     """Whether a row has dates as the headers of columns that hold no dates."""
-    days = [i for i, cell in enumerate(cells) if is_date(cell)]
-    under = [below[i] for i in days if i < len(below)]
-    return (
-        len(days) > 1
-        and all(is_number(c) or not is_date(c) for c in under)
-        and (
-            any(is_number(c) and not is_date(c) for c in under)
-            or (len(days) > 2 and all(map(is_empty, under)))
-        )
-    )
+    under = [cell for name, cell in zip(cells, below, strict=False) if is_date(name)]
+    return len(under) > 1 and not any(map(is_date, under)) and any(is_number(c) or is_empty(c) for c in under)
 
 
 def _is_data(cells: list[str], above: list[str]) -> bool:
@@ -123,7 +112,7 @@ def _is_value(cell: str) -> bool:
 
 def _is_filler(cells: list[str]) -> bool:
     """Whether a row is empty, a rule, or only units in brackets."""
-    return all(is_empty(cell) or re.fullmatch(r"-+|=+|[(\[]\D*[)\]]", cell) for cell in cells)
+    return all(is_empty(cell) or _RULE_OR_UNIT.fullmatch(cell) for cell in cells)
 
 
 def _is_footnote(cells: list[str]) -> bool:

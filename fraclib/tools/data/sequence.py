@@ -66,7 +66,7 @@ def _labels(sheet: Sheet, clock: Clock) -> Iterator[tuple[str, list[str]]]:
         if not all(cells.is_number(value) or cells.is_empty(value) for value in values):
             if len(values) <= max(counts.max(), len(texts) / 2):
                 yield column, values
-        elif pairs == len(texts) and len(values) <= counts.max():
+        elif pairs in (len(texts), len(values) * len(counts)) and len(values) <= counts.max():
             codes.append((column, values))
     yield from codes
 
@@ -83,7 +83,7 @@ def _check_no_restart(sheet: Sheet, clock: Clock) -> None:
     if clock.kind == "numbers" and clock.times.min() >= 1:
         restarts |= np.isin(lost, range(28, 32)) & (clock.times.max() <= 31)
         restarts |= np.isin(lost, (52, 53)) & (clock.times.max() <= 53) & (not clock.unit)
-    if restarts.any() and len(against) < len(steps) / 3:
+    if restarts.any() and len(against) <= len(steps) / 3:
         i = against[restarts.argmax()]
         raise InputError(
             f"line {sheet.rows[i + 1][0]}: the time goes from {clock.show(clock.times[i])} to "

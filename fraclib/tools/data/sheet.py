@@ -80,7 +80,7 @@ class Sheet:
         i = self.header.index(column)
         present, wanted = dict.fromkeys(row[i] for _, row in self.rows), set()
         for value in values:
-            matches = {value} & present.keys() or {cell for cell in present if _label(cell) == _label(value)}
+            matches = {cell for cell in present if _label(cell) == _label(value)}
             if not matches:
                 raise unknown(column, value, present)
             wanted |= matches
@@ -97,8 +97,11 @@ class Sheet:
         usual.insert(0 if self.named("month") else len(usual), "date")  # beside a month, a day is no count
         named = [column for role in usual for column in free if headers.role(column) == role]
         dated = [column for column in (*named, *free) if self._starts_with(dates.is_date, column)]
-        timelike = (c for c in self.header if c in dated or (c and self._starts_with(cells.is_number, c)))
+        dated.sort(key=lambda column: len(set(self.cells(column))) == 1)  # such as the day of publication
+        timelike = (c for c in self.header if c in dated or (c and self._starts_with(_is_numeral, c)))
         first = [column for column in [next(timelike, "")] if column in free]
+        if first and headers.role(first[0]) == "year" and (month := self.named("month")):
+            first = [month]
         if dated:
             counters = (c for c in named or first if c not in dated and self._counts_off(c, dated[0], unit))
             return next(counters, dated[0])
@@ -112,19 +115,17 @@ class Sheet:
 
     def _counts_off(self, column: str, dated: str, unit: str) -> bool:
         """Whether a column is the time elapsed, rather than a place in the calendar or anything else."""
-        role, written = headers.role(column), [dates.is_date(cell or "") for cell in self.cells(dated)]
-        known = self.keep(written, "")
+        role, pairs = headers.role(column), zip(self.cells(column), self.cells(dated), strict=True)
+        known = self.keep((cells.is_number(a or "") and dates.is_date(b or "") for a, b in pairs), "")
         texts = [cell for cell in known.cells(dated) if cell]
-        try:
-            counts = known.numbers(column)
-        except InputError:
+        if not texts or len(set(known.cells(column))) < len(set(texts)):
             return False
-        if len(set(counts)) < len(set(texts)):
-            return False
+        counts = known.numbers(column)
         try:
             days = dates.read_dates(texts)
-        except InputError:  # with nothing to check it against, it must at least count up from the start
-            return role in ("t", "time") or bool(counts[0] <= 1 and (np.diff(counts) > 0).all())
+        except InputError:  # with nothing to check it against, it must count from the start or have a year
+            counting = counts[0] <= 1 and (np.diff(counts) > 0).all()
+            return bool(role in ("t", "time") or counting or self.named("year"))
         places = {
             "day": [[day.day for day in days], [day.timetuple().tm_yday for day in days]],
             "week": [[dates.week_of(day, system)[1] for day in days] for system in dates.WEEK_SYSTEMS],
@@ -143,14 +144,19 @@ class Sheet:
         own = self.marks[column]
         marks = own or set().union(*self.marks.values())
         texts = [cell for cell in self.cells(column) if cell]
-        if not marks and self.delimiter != ";" and not any("," in text for text in texts):
-            marks = {"."}
-        if len(marks) != 1 or (marks == {"."} and not own and cells.jumps_by_thousands(texts)):
+        if not marks and any("," in text for text in texts):
+            return "." if self.delimiter == "," and cells.groups_thousands(texts, ",") else None
+        marks = marks or ({"."} if self.delimiter != ";" else set())
+        if len(marks) != 1 or (marks == {"."} and not own and cells.groups_thousands(texts, ".")):
             return None
         return next(iter(marks))
 
 
+def _is_numeral(cell: str) -> bool:
+    return cell.lstrip("-+.'")[:1].isdigit()
+
+
 def _label(cell: str) -> str | float:
     with suppress(ValueError):
-        return float(cell) if cells.is_number(cell) else " ".join(cell.casefold().split())
+        return float(cell) if cells.is_number(cell) else " ".join(cell.casefold().split()).removesuffix(".")
     return cell

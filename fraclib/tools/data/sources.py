@@ -46,11 +46,10 @@ def read_sheet(path: Path) -> Sheet:
         raise InputError("this is an old Excel file; save it as xlsx or CSV")
     text = files.decode(raw)
     declared = re.match(r'"?sep=(.)"?\n', text)
-    readings = ((d, _csv_rows(text, d)) for d in (declared[1] if declared else "\t;,|"))
-    delimiter, rows = max(readings, key=lambda reading: _regularity(reading[1]))
-    if not _regularity(rows):
-        delimiter, rows = " ", [(n, line.split()) for n, line in enumerate(text.splitlines(), 1)]
-    return table_in(rows, delimiter)
+    scores = {d: _regularity(_csv_rows(text[:200_000], d)) for d in (declared[1] if declared else "\t;,|")}
+    if not scores[delimiter := max(scores, key=scores.__getitem__)]:
+        return table_in(enumerate(map(str.split, text.splitlines()), 1), " ")
+    return table_in(_csv_rows(text, delimiter), delimiter)
 
 
 def _csv_rows(text: str, delimiter: str) -> list[Row]:

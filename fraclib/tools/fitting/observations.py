@@ -12,6 +12,7 @@ from fraclib.model import Model
 from fraclib.tools.data import Sheet
 from fraclib.tools.data.cells import text_of
 from fraclib.tools.data.clock import read_clock
+from fraclib.tools.data.headers import key
 from fraclib.tools.data.layout import stacked
 from fraclib.tools.data.sequence import check_sequence
 from fraclib.tools.fitting.quantities import Observed, doubts_about, read_quantity
@@ -70,8 +71,7 @@ def observations(
     sheet = stacked(sheet)
     with place("observe"):
         sums = {text: _summands(sheet, name) for text, name in (observe or {}).items()}
-    measured = [name for names in sums.values() for name in names]
-    time = sheet.column(time) if time else sheet.time_column(model.time_unit, measured or model.states)
+    time = sheet.column(time) if time else sheet.time_column(model.time_unit, _measured(sheet, model, sums))
     sums = sums or _by_name(sheet, model, time)
     with place("observe"):
         quantities = {text: read_quantity(model, text) for text in sums}
@@ -157,6 +157,13 @@ def _summands(sheet: Sheet, text: str) -> list[str]:
     if column := sheet.find(text := str(text)):
         return [column]
     return [sheet.column(name.strip()) for name in re.split(r"\+(?!\s*(?:\+|$))", text)]
+
+
+def _measured(sheet: Sheet, model: Model, sums: Mapping[str, list[str]]) -> set[str]:
+    """The columns that cannot be the time: those observed, and those named after a state. But t is not T."""
+    states = {key(state) for state in model.states} - {"t"}
+    named = [column for column in sheet.header if column in model.states or key(column) in states]
+    return set(named).union(*sums.values())
 
 
 def _by_name(sheet: Sheet, model: Model, time: str) -> dict[str, list[str]]:

@@ -53,7 +53,8 @@ class Search:
                 best = self._better(best, other)
                 if best.cost <= self.poor and not (self._pinned(best.values) & self.rates).any():
                     break
-        if (pinned := self._pinned(best.values) & ~self.rates & np.isfinite(self.high - self.low)).any():
+        pinned = self._pinned(best.values) & ~self.rates & np.isfinite(self.high - self.low)
+        if pinned.any() and best.settled:
             inner, edge = best.values.copy(), best.values[pinned]  # order 1 is often a minimum of its own
             inner[pinned] = edge + (self.low[pinned] + self.high[pinned] - 2 * edge) / 3
             best = self._better(best, inner)
