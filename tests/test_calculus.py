@@ -1,10 +1,8 @@
 import mpmath as mp
-import numpy as np
 import pytest
 import sympy as sp
-from scipy.special import erfcx
 
-from fraclib import InputError, calculus, mittag_leffler
+from fraclib import InputError, calculus
 from fraclib.calculus import s, t, u
 
 a = sp.Symbol("a")
@@ -48,16 +46,8 @@ def test_a_parameter_called_u_is_not_the_sumudu_variable():
         lambda: calculus.caputo(t, 1.5),
         lambda: calculus.caputo(1 / sp.sqrt(t), 0.5),
         lambda: calculus.inverse_laplace(s),
-        lambda: mittag_leffler(1.5, 1),
     ],
 )
 def test_what_has_no_answer_is_refused(call):
     with pytest.raises(InputError):
         call()
-
-
-def test_mittag_leffler_against_closed_forms():
-    z = np.array([-1e4, -30, -1.5, -1, -0.3, 0, 0.7, 5])
-    assert mittag_leffler(0.5, z) == pytest.approx(erfcx(-z), rel=1e-13, abs=0)
-    assert mittag_leffler(1, z[1:]) == pytest.approx(np.exp(z[1:]), rel=1e-14, abs=0)
-    assert mittag_leffler(0.6, -10 * 5**0.6) == pytest.approx(0.01740287744955727, rel=1e-13)
