@@ -2,10 +2,12 @@
 
 import codecs
 import os
+import tempfile
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
-from fraclib.base.errors import InputError
+from fraclib.base.errors import ComputationError, InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,3 +60,31 @@ def write_whole(path: Path, content: str | bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse, before any long work, a folder that takes no file."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as stream:
+            stream.write(b"\n")
+    except OSError as error:
+        raise InputError(f"cannot write in {folder}: {error.strerror}") from None
+
+
+def write_or_rescue(path: Path, content: str | bytes) -> None:
+    """Write the result of long work. If ``path`` is locked or its disk full, the error says where it went."""
+    try:
+        write_whole(path, content)
+    except InputError as error:
+        raise ComputationError(f"{error}; {rescue(path, content)}") from None
+
+
+def rescue(path: Path, content: str | bytes) -> str:
+    """Write under a new name, beside ``path`` or else in the temporary folder, and say where."""
+    name = f"{path.stem[:150]}.{uuid.uuid4().hex[:8]}{path.suffix}"
+    for folder in (lambda: path.parent, tempfile.gettempdir):
+        with suppress(InputError, OSError):
+            write_whole(spare := Path(folder(), name), content)
+            return f"it is in {spare} instead"
+    return "nor is there room for it in the temporary folder"
