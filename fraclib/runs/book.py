@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from fraclib.base import files
-from fraclib.base.errors import ComputationError, optional
+from fraclib.base.errors import ComputationError, InputError, optional
 from fraclib.base.sources import ROOT
+from fraclib.runs.launcher import file_hash
 
 _MANIFEST = ".fraclib-book.json"
 _SOURCES = ("_config.yml", "_toc.yml", "book/**/*", "notebooks/**/*")
@@ -20,6 +23,8 @@ def write_sources(folder: Path) -> list[str]:
     A manifest holds the hash of each file as it was written. That tells an older version, which is
     brought up to date, from the user's own work, which is never touched.
     """
+    if any(folder.resolve().is_relative_to((ROOT / name).resolve()) for name in ("book", "notebooks")):
+        raise InputError(f"{folder} is among the sources that this command reads; name another folder")
     try:
         written = dict(json.loads((folder / _MANIFEST).read_bytes())["files"])
     except (OSError, ValueError, KeyError, TypeError):
@@ -30,7 +35,7 @@ def write_sources(folder: Path) -> list[str]:
         if any(part.startswith((".", "__")) for part in relative.parts):
             continue
         name, target, content = relative.as_posix(), folder / relative, source.read_bytes()
-        present = _hash(target.read_bytes()) if target.is_file() else None
+        present = file_hash(target) if os.path.lexists(target) else None
         if present not in (None, _hash(content), written.get(name)):
             kept.append(name)
             continue
@@ -53,8 +58,13 @@ def build(folder: Path) -> Path:
         "-W",
         "--keep-going",
     ]
-    if subprocess.run([sys.executable, *command], stdout=2, check=False).returncode:
-        raise ComputationError("the book did not build; the messages above say why")
+    with tempfile.TemporaryDirectory() as first:  # this interpreter goes before the user's python3 kernel
+        kernel = optional("ipykernel.kernelspec", "book").get_kernel_dict()
+        files.write_whole(Path(first, "kernels", "python3", "kernel.json"), json.dumps(kernel))
+        search = os.pathsep.join(filter(None, [first, os.environ.get("JUPYTER_PATH")]))
+        environment = os.environ | {"JUPYTER_PATH": search}
+        if subprocess.run([sys.executable, *command], stdout=2, env=environment, check=False).returncode:
+            raise ComputationError("the book did not build; the messages above say why")
     return folder / "_build" / "html" / "index.html"
 
 

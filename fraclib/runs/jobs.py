@@ -1,24 +1,23 @@
-"""One run of a notebook: checking its parameters beforehand, and executing it."""
+"""What a run of a notebook needs: its parameters, checked beforehand, and a snapshot of its files."""
 
 import ast
 import hashlib
 import json
-import logging
-import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from fraclib import papers
 from fraclib.base import files, limits
-from fraclib.base.errors import InputError, optional, place, quoted, unknown
+from fraclib.base.errors import InputError, place, quoted, unknown
 from fraclib.base.version import __version__
 from fraclib.language import names
+from fraclib.runs.inputs import MOST_BYTES, File, map_texts, named_files, paper_files
 from fraclib.series.differential import single_order
 from fraclib.tools.auditing.paper import Paper
-
-_NOTEBOOK_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -27,19 +26,28 @@ class Job:
 
     Attributes:
         notebook: The notebook as JSON, without outputs.
-        inputs: The user's paper and the files that its claims name, by relative path, the paper first.
+        defaults: The values in its parameters cell.
+        paper: The files of its paper, which may be a bundled one.
+        inputs: For each text in the parameters or the code that names a file, that file and its attachments.
     """
 
     notebook: str
     parameters: Mapping[str, Any]
-    inputs: Mapping[str, bytes]
+    defaults: Mapping[str, Any]
+    paper: tuple[File, ...]
+    inputs: Mapping[str, tuple[File, ...]]
+
+    @property
+    def other_files(self) -> list[File]:
+        """The inputs that are not the paper's. Only a run can tell which of them it reads."""
+        paper = {file.path for file in self.paper}
+        return [file for group in self.inputs.values() for file in group if file.path not in paper]
 
     @property
     def fingerprint(self) -> str:
-        """Changes with anything that could change the result."""
+        """Changes with fraclib's version, the cells, the parameters and the paper."""
         cells = ["".join(cell["source"]) for cell in json.loads(self.notebook)["cells"]]
-        inputs = {name: hashlib.sha256(raw).hexdigest() for name, raw in self.inputs.items()}
-        return digest([__version__, cells, self.parameters, inputs])
+        return digest([__version__, cells, self.parameters, {file.name: file.hash for file in self.paper}])
 
 
 def digest(value: object) -> str:
@@ -53,7 +61,7 @@ class Template:
     def __init__(self, path: Path) -> None:
         with place(path.name):
             try:
-                document = json.loads(files.decode(files.read_bytes(path, _NOTEBOOK_BYTES)))
+                document = json.loads(files.decode(files.read_bytes(path, MOST_BYTES)))
                 code = [cell for cell in document["cells"] if cell["cell_type"] == "code"]
                 for cell in code:
                     cell.update(outputs=[], execution_count=None)
@@ -63,7 +71,8 @@ class Template:
                     if "parameters" in cell["metadata"].get("tags", [])
                 ]
                 self._bundled = document["metadata"].get("fraclib", {}).get("paper")
-                self.defaults = _assignments(tagged[0]) if tagged else {}
+                assigned = _assignments(tagged[0]) if tagged else {}
+                sources = ["".join(cell["source"]) for cell in code]
             except (
                 json.JSONDecodeError,
                 KeyError,
@@ -74,11 +83,20 @@ class Template:
             ) as error:
                 raise InputError(f"this is not a notebook with a Python parameters cell ({error})") from None
         self._notebook = json.dumps(document)
+        self.defaults = {name: _literal(node) for name, node in assigned.items()}
+        self._default_texts = {name: _texts(node) for name, node in assigned.items()}
+        self._texts: list[str] = []
+        for source in sources:
+            with suppress(SyntaxError, ValueError, RecursionError):  # such as a cell of shell commands
+                self._texts += [] if source in tagged[:1] else _texts(_parse(source))
+        # Each file is read once, so that all the jobs have the same snapshot.
+        self._paper, self._named = cache(_paper), cache(named_files)
 
     def job(self, given: Mapping[str, Any]) -> Job:
         """The job for these parameters. A parameter of the model goes into ``overrides``."""
         source = given.get("paper", self.defaults.get("paper")) or self._bundled
-        paper = papers.read(str(source)) if source and ("paper" in self.defaults or self._bundled) else None
+        has_paper = source and ("paper" in self.defaults or self._bundled)
+        paper, snapshot = self._paper(str(source)) if has_paper else (None, ())
         rates = paper.model.parameters if paper and "overrides" in self.defaults else {}
         parameters = {name: value for name, value in given.items() if name in self.defaults}
         for name in [name for name in given if name not in self.defaults]:
@@ -88,7 +106,10 @@ class Template:
                 raise InputError(f"overrides must be a table of names and values, not {quoted(overrides)}")
             parameters["overrides"] = {**overrides, rate: given[name]}
         _check(self.defaults | parameters, self.defaults, paper)
-        return Job(self._notebook, parameters, _inputs(paper) if paper and "paper" in given else {})
+        texts = [text for name, each in self._default_texts.items() if name not in given for text in each]
+        map_texts(texts.append, parameters)
+        inputs = {text: found for text in [*texts, *self._texts] if (found := self._named(text))}
+        return Job(self._notebook, parameters, self.defaults, snapshot, inputs)
 
 
 def read_value(text: str) -> Any:
@@ -101,74 +122,36 @@ def read_value(text: str) -> Any:
     return text
 
 
-def execute(job: Job, elsewhere: bool = False) -> tuple[str, str]:
-    """Run a job. The result is the notebook as far as it got, and the error if there was one.
-
-    With ``elsewhere``, it runs in an empty folder that holds only the job's inputs.
-    """
-    papermill = optional("papermill", "book")
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as name:
-        source, result, folder = Path(name, "in.ipynb"), Path(name, "out.ipynb"), Path(name, "inputs")
-        source.write_text(job.notebook, "utf-8")
-        folder.mkdir()
-        parameters = dict(job.parameters)
-        if elsewhere and job.inputs:
-            for relative, raw in job.inputs.items():
-                files.write_whole(folder / relative, raw)
-            parameters["paper"] = next(iter(job.inputs))
-        error = ""
-        try:
-            papermill.execute_notebook(
-                source,
-                result,
-                parameters,
-                kernel_name="python3",
-                language="python",
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                resources={"metadata": {"path": str(folder if elsewhere else Path.cwd())}},
-                extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
-            )
-        except papermill.PapermillExecutionError as failure:
-            error = f"{failure.ename}: {failure.evalue}"
-        except Exception as failure:  # a dead kernel, or one that never started
-            error = f"{type(failure).__name__}: {failure}"
-        document = json.loads(result.read_text("utf-8") if result.exists() else job.notebook)
-    metadata = document["metadata"]
-    for key in ("input_path", "output_path"):
-        metadata.get("papermill", {}).pop(key, None)
-    if not error:
-        metadata.setdefault("fraclib", {})["run"] = {
-            "format": 1,
-            "fingerprint": job.fingerprint,
-            "parameters": job.parameters,
-        }
-    else:
-        metadata.get("fraclib", {}).pop("run", None)
-    return json.dumps(document, indent=1, ensure_ascii=False) + "\n", error
+def _paper(source: str) -> tuple[Paper, tuple[File, ...]]:
+    paper = papers.read(source)
+    return paper, paper_files(paper)
 
 
-def _assignments(source: str) -> dict[str, Any]:
-    """The names that a cell assigns, with their values where those are literals."""
+def _parse(source: str) -> ast.Module:
+    return ast.parse("\n".join(line for line in source.splitlines() if not line.startswith(("%", "!"))))
+
+
+def _assignments(source: str) -> dict[str, ast.expr]:
+    """The names that a cell assigns, with their expressions."""
     values = {}
-    for node in ast.parse(
-        "\n".join(line for line in source.splitlines() if not line.startswith(("%", "!")))
-    ).body:
-        targets = (
-            node.targets
-            if isinstance(node, ast.Assign)
-            else [node.target]
-            if isinstance(node, ast.AnnAssign)
-            else []
-        )
-        for target in targets:
-            if isinstance(target, ast.Name):
-                try:
-                    values[target.id] = ast.literal_eval(node.value)  # type: ignore[attr-defined]
-                except ValueError:
-                    values[target.id] = None
+    for node in _parse(source).body:
+        if isinstance(node, ast.Assign | ast.AnnAssign):
+            for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                if isinstance(target, ast.Name):
+                    values[target.id] = node.value or ast.Constant(None)
     return values
+
+
+def _literal(node: ast.expr) -> Any:
+    try:
+        return ast.literal_eval(node)
+    except (ValueError, TypeError):
+        return None
+
+
+def _texts(tree: ast.AST) -> list[str]:
+    constants = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+    return [value for value in constants if isinstance(value, str)]
 
 
 def _check(values: Mapping[str, Any], defaults: Mapping[str, Any], paper: Paper | None) -> None:
@@ -186,12 +169,3 @@ def _check(values: Mapping[str, Any], defaults: Mapping[str, Any], paper: Paper 
     model = paper.model.replace(order=values.get("order")).replace(parameters=values.get("overrides", {}))
     if paper.method.name in ("gdtm", "pade", "multistep"):
         single_order(model)
-
-
-def _inputs(paper: Paper) -> dict[str, bytes]:
-    folder = paper.path.resolve().parent
-    paths = [path.resolve() for path in paper.files]
-    with place(paper.path.name):
-        return {
-            path.relative_to(folder).as_posix(): files.read_bytes(path, limits.DATA_BYTES) for path in paths
-        }

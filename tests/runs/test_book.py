@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 from fraclib.runs import book
 
 
@@ -20,3 +23,22 @@ def test_old_files_are_updated_and_changed_ones_are_kept(tmp_path, monkeypatch):
         assert release(text) == ["book/already-there", "book/edited"]
         found = {path.name: path.read_text() for path in (target / "book").iterdir()}
         assert found == {"untouched": text, "deleted": text, "edited": "mine", "already-there": "mine"}
+
+
+def test_the_sources_are_not_written_into_themselves(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(book, "ROOT", tmp_path)
+    result = cli("book", tmp_path / "book", "--no-build")
+    assert result.exit_code == 2 and "among the sources" in result.stderr and not list(tmp_path.iterdir())
+
+
+def test_this_interpreter_executes_the_book(tmp_path, monkeypatch, other_kernel):
+    code = "from jupyter_client.kernelspec import get_kernel_spec; print(get_kernel_spec('python3').argv[0])"
+    found = []
+
+    def run(_, env, real=subprocess.run, **options):
+        found.append(real([sys.executable, "-c", code], env=env, capture_output=True, text=True))
+        return found[0]
+
+    monkeypatch.setattr(subprocess, "run", run)
+    book.build(tmp_path)
+    assert found[0].stdout.strip() == sys.executable

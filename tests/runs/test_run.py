@@ -1,4 +1,9 @@
+import errno
 import json
+import signal
+import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -43,8 +48,44 @@ def test_a_failed_run_keeps_the_earlier_result(cli, notebook, tmp_path):
     assert recorded(out)["y"] == 0.25 and (tmp_path / "out.failed.ipynb").exists()
 
 
-def test_a_run_never_replaces_its_source(cli, notebook):
-    assert cli("run", notebook, "--out", notebook).exit_code == 2
+def test_this_interpreter_runs_the_notebook(cli, write_notebook, other_kernel):
+    write_notebook("x = 1", "record(python=sys.executable)")
+    assert cli("run", "own.ipynb", "--out", "out.ipynb").exit_code == 0
+    assert recorded(Path("out.ipynb")) == {"python": sys.executable}
+
+
+def test_a_full_disk_loses_neither_result(cli, notebook, tmp_path, monkeypatch):
+    def write_bytes(path, content, real=Path.write_bytes):
+        if path.parent.name == "full":
+            real(path, content[:10])
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(path, content)
+
+    for name in ("full", "temporary"):
+        Path(name).mkdir()
+    Path("full/out.ipynb").write_text("earlier")
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
+    result = cli("run", notebook, "-p", "x", 4, "--out", "full/out.ipynb")
+    (spare,) = (tmp_path / "temporary").glob("out.*.ipynb")
+    assert result.exit_code == 1 and f"No space left on device; it is in {spare} instead" in result.stderr
+    assert recorded(spare) == {"y": 0.25} and [path.read_text() for path in Path("full").iterdir()] == [
+        "earlier"
+    ]
+
+
+def test_no_temporary_folder_is_a_message(cli, notebook, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(notebook))
+    result = cli("run", notebook, "--out", "out.ipynb")
+    assert result.exit_code == 1 and "no usable temporary folder" in result.stderr
+
+
+def test_ctrl_c_keeps_the_cells_that_have_run(hanging, start, until):
+    process = start("run", hanging, "-p", "x", 0, "--out", "out.ipynb")
+    until(Path("pid").exists)
+    process.send_signal(signal.SIGINT)
+    assert "an interruption" in process.communicate(timeout=150)[1] and process.returncode == 1
+    assert json.loads(Path("out.failed.ipynb").read_text())["cells"][0]["execution_count"] == 1
 
 
 def test_something_that_is_no_notebook(cli, tmp_path):
