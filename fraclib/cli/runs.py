@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from tqdm import tqdm
 
 from fraclib.base import files, limits
 from fraclib.base.errors import ComputationError, InputError, optional
@@ -106,7 +107,7 @@ def sweep(
 
     def pool(missing: list[Job], receive: Receiver) -> None:
         if scheduler:
-            run_on_cluster(missing, timeout, receive, scheduler, tell)
+            run_on_cluster(missing, timeout, receive, scheduler, tqdm.external_write_mode(sys.stderr)(tell))
         else:
             run_here(missing, timeout, receive, jobs or os.cpu_count() or 1)
 

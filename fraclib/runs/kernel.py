@@ -29,7 +29,7 @@ def run_cells(
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     command = [sys.executable, launcher.__file__, str(scratch), "-f", "{connection_file}"]
     over, reason, error = threading.Event(), "", ""
-    documents = [nbformat.reads(notebook, 4)]
+    documents: list[Any] = []  # the one that papermill fills in, once the kernel has started
 
     def watch(manager: AsyncKernelManager) -> None:
         nonlocal reason
@@ -65,8 +65,11 @@ def run_cells(
         error = reason or f"{type(failure).__name__}: {failure}"
     finally:
         over.set()
-    if not error and documents[-1].metadata.papermill.exception:  # papermill takes sys.exit(0) for success
+    if not documents:
+        return json.loads(notebook), error
+    (document,) = documents
+    if not error and document.metadata.papermill.exception:  # papermill takes sys.exit(0) for success
         error = "SystemExit: a cell called sys.exit before the notebook's end"
     for key in ("input_path", "output_path"):
-        documents[-1].metadata.get("papermill", {}).pop(key, None)
-    return json.loads(nbformat.v4.writes(documents[-1])), error
+        document.metadata.get("papermill", {}).pop(key, None)
+    return json.loads(nbformat.v4.writes(document)), error

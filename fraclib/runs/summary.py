@@ -17,9 +17,9 @@ _MOST_PANELS = 6
 def write_summary(points: list[Point], out: Path) -> list[str]:
     """Write the table and the plot to ``out``. The result is a message for each that could not go there."""
     messages = []
-    for name, content in ((TABLE, table(points)), (PLOT, _plot(points)._render("png"))):
+    for name, make in ((TABLE, table), (PLOT, _plot)):
         try:
-            files.write_or_rescue(out / name, content)
+            files.write_or_rescue(out / name, make(points))
         except ComputationError as error:
             messages.append(str(error))
     return messages
@@ -37,7 +37,7 @@ def table(points: list[Point]) -> str:
     return Table([*grid, *names, "status", "notebook", "error"], rows).to_csv()
 
 
-def _plot(points: list[Point]) -> Picture:
+def _plot(points: list[Point]) -> bytes:
     """Each recorded number against the grid's first parameter, with a line for each value of the rest."""
     grid = list(points[0].values)
     numbers = [
@@ -68,4 +68,4 @@ def _plot(points: list[Point]) -> Picture:
         panels[0].figure.legend(
             handles=list(panels[0].lines), loc="outside upper center", ncols=4, frameon=False
         )
-    return Picture(panels[0], "The recorded results over the grid.")
+    return Picture(panels[0], "The recorded results over the grid.")._render("png")

@@ -88,6 +88,12 @@ def test_ctrl_c_keeps_the_cells_that_have_run(hanging, start, until):
     assert json.loads(Path("out.failed.ipynb").read_text())["cells"][0]["execution_count"] == 1
 
 
+def test_a_notebook_that_jupyter_refuses_is_a_message(cli, tmp_path):
+    (tmp_path / "x.ipynb").write_text('{"cells": [], "metadata": {}, "nbformat": 99}')
+    result = cli("run", tmp_path / "x.ipynb", "--out", tmp_path / "y.ipynb")
+    assert result.exit_code == 1 and "Unsupported nbformat version" in result.stderr
+
+
 def test_something_that_is_no_notebook(cli, tmp_path):
     (tmp_path / "x.ipynb").write_text("[1]")
     result = cli("run", tmp_path / "x.ipynb", "--out", tmp_path / "y.ipynb")
