@@ -1,5 +1,7 @@
+import ast
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import fraclib
 from fraclib.display import explore
 
 DECAY = fraclib.Model({"y": "-k*y"}, {"y": 1}, {"k": 1}, labels={"k": "decay rate (per day)"})
+NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 
 
 def test_the_picture_holds_the_right_curve_and_horizon():
@@ -69,3 +72,40 @@ def test_static_frames_are_the_live_pictures():
     at = [labels.index(label) for labels, label in zip(data["labels"], ("0.65", "5", "2"), strict=True)]
     frame = data["frames"][",".join(map(str, at))]
     assert "".join(data["pieces"][i] for i in frame) == explorer.picture.value
+
+
+def frames(page):
+    """The labels of a static explorer, and all its pictures."""
+    data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    return data["labels"], ["".join(data["pieces"][i] for i in each) for each in data["frames"].values()]
+
+
+def drawn(picture):
+    """A picture's words, and the height of each curve at even steps."""
+    heights = []
+    for path in re.findall(r'class="\w+" d="([^"]+)"', picture):
+        lines = [np.array(re.findall(r"-?\d+", line), dtype=float) for line in path.split("M")[1:]]
+        x, y = np.concatenate([np.cumsum(line.reshape(-1, 2), axis=0) for line in lines]).T
+        heights.append(np.interp(np.linspace(x[0], x[-1], 100), x, y))
+    return re.sub(r'\b[dxy]="[^"]*"', "", picture), np.array(heights)
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in NOTEBOOKS if "explore(" in path.read_text("utf-8")], ids=lambda path: path.stem
+)
+def test_the_frames_stored_in_a_notebook_are_those_drawn_today(path):
+    scope, fresh, stored = {"explore": explore, "fraclib": fraclib}, [], []
+    for cell in json.loads(path.read_text("utf-8"))["cells"]:
+        source = "".join(cell["source"]) if cell["cell_type"] == "code" else ""
+        if "parameters" in cell["metadata"].get("tags", []):
+            exec(source, scope)
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "explore":
+                fresh.append(frames(eval(ast.unparse(node), scope)._repr_mimebundle_()["text/html"]))
+        pages = ["".join(output.get("data", {}).get("text/html", "")) for output in cell.get("outputs", [])]
+        stored += [frames(page) for page in pages if 'class="fraclib-explorer"' in page]
+    assert fresh and [labels for labels, _ in stored] == [labels for labels, _ in fresh]
+    for (_, then), (_, now) in zip(stored, fresh, strict=True):
+        for old, new in zip(map(drawn, then), map(drawn, now), strict=True):
+            assert old[0] == new[0]
+            assert ((abs(old[1] - new[1]) > 4).sum(axis=-1) <= 10).all()  # a pixel, except where it is steep
