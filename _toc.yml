@@ -26,6 +26,7 @@ parts:
       - file: book/file-format
       - file: book/data-files
       - file: book/command-line
+      - file: book/analysis
       - file: book/api
       - file: book/limits
       - file: book/benchmarks
