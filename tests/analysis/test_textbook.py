@@ -335,3 +335,17 @@ def test_a_ring_of_towns_is_too_large_to_solve_exactly():
     result = analyze(Model(equations, start), [f"I{i}" for i in range(25)])
     assert states(result) == [([1000, 0] * 25, False), ([200, 80] * 25, True)]
     assert pytest.approx(5) == result.R0 and not result.complete
+
+
+@pytest.mark.parametrize(
+    "infected",
+    ["b*S*I/N - (g + m)*I - r*I/N", "(b*S*I - r*I - (g + m)*I*N)/N", "I*((b*S - r)/N - g - m)"],
+)
+def test_treatment_spread_over_the_population_is_a_loss(infected):
+    treated = Model(
+        {"S": "10 - b*S*I/N - m*S", "I": infected, "R": "g*I + r*I/N - m*R"},
+        {"S": 990, "I": 10, "R": 0},
+        {"b": 0.5, "m": 0.01, "g": 0.1, "r": 50},
+        definitions={"N": "S + I + R"},
+    )
+    assert pytest.approx(0.5 / (0.1 + 0.01 + 50 / 1000)) == analyze(treated, infected="I").R0

@@ -15,6 +15,8 @@ ADVICE = "name the new infections with --new-infections STATE=EXPRESSION"
 
 def incidence(x: sp.Symbol, right: sp.Expr, roles: Compartments) -> sp.Expr:
     """The gain in x' = ``right`` that would stop if nobody were susceptible, to first order."""
+    if any(_is_per_head(term, roles) for term in _terms(right)):
+        right = sp.Add(*(term for term in _terms(right) if not _is_per_head(term, roles)))
     if right.free_symbols.isdisjoint(roles.susceptible):
         return _from_the_remainder(right, roles)
     try:
@@ -29,6 +31,13 @@ def incidence(x: sp.Symbol, right: sp.Expr, roles: Compartments) -> sp.Expr:
         return shape / x in roles.susceptible and (shape not in gains or rate * x**2 in others)
 
     return sp.Add(*(rate * shape for rate, shape in terms if not is_loss(rate, shape))) - sp.Add(*others)
+
+
+def _is_per_head(term: sp.Expr, roles: Compartments) -> bool:
+    """A fixed effort spread over everyone, such as treatment r I/N, changes with S but infects nobody."""
+    top, bottom = sp.fraction(term.as_independent(*roles.states, as_Add=False)[1])
+    nobody = dict.fromkeys(roles.states, sp.S.Zero)
+    return top in roles.infected and bottom.has(*roles.susceptible) and bottom.xreplace(nobody) == 0
 
 
 def _with_nobody_susceptible(right: sp.Expr, roles: Compartments) -> sp.Expr:
