@@ -20,7 +20,7 @@ def notebook_path(name: str) -> Path:
 
 
 def example(name: str) -> Path:
-    """The path of an example file: manuscript.toml, sir.toml or boarding-school-influenza.csv."""
+    """The path of an example file, such as manuscript.toml, sir.toml or county-cases.csv."""
     examples = {path.name: path for path in sorted((ROOT / "book" / "examples").iterdir())}
     if name not in examples:
         raise unknown("example", name, examples)
