@@ -57,7 +57,7 @@ def run_cells(
             progress_bar=False,
             on_notebook_start=lambda notebook: documents.append(notebook),
             resources={"metadata": {"path": str(folder)}},
-            extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+            extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as failure:
         error = f"{failure.ename}: {failure.evalue}"
