@@ -1,6 +1,6 @@
 """Turning the arguments of a model into checked SymPy expressions."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -71,6 +71,17 @@ def parsed(model: "Model") -> dict[str, dict[str, Any]]:
         "order": per_state("order", _orders_from(model, model.order, model.parameters)),
         "labels": labels,
     }
+
+
+def infected(model: "Model") -> tuple[str, ...]:
+    """The infected states of a model that still holds them as they were given."""
+    given = model.infected
+    listed = given.split(",") if isinstance(given, str) and given else given
+    with place("infected"):
+        listed = list(listed) if isinstance(listed, Iterable) else [listed]
+        if not all(isinstance(y, str) for y in listed):
+            raise InputError(f'it must be a list of states, such as ["E", "I"], not {quoted(given)}')
+        return tuple(dict.fromkeys(names.resolve("state", y.strip(), model.states) for y in listed))
 
 
 def check_start(model: "Model") -> None:

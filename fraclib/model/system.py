@@ -1,6 +1,6 @@
 """A Caputo system as an immutable value."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -39,6 +39,7 @@ class Model:
         labels: The meaning and unit of any name, for tables, plots and sliders.
         name: A title.
         time_unit: The unit of t, such as ``"day"``.
+        infected: The states that carry infection, as a list or as ``"E,I"``. R0 needs them.
     """
 
     equations: Mapping[str, Any]
@@ -50,10 +51,12 @@ class Model:
     labels: Mapping[str, str] = field(default_factory=dict)
     name: str = "Caputo system"
     time_unit: str = ""
+    infected: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for key, table in declarations.parsed(self).items():
             object.__setattr__(self, key, MappingProxyType(table))
+        object.__setattr__(self, "infected", declarations.infected(self))
         declarations.check_start(self)
 
     @property
