@@ -1,4 +1,4 @@
-"""Plots of curves: printed against rederived against true, and a fit against its data."""
+"""Plots of curves: printed against rederived against true; a fit against its data; and indices."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,6 +17,7 @@ from fraclib.language.algebra import t as time
 from fraclib.model import Array, Model
 from fraclib.model.curves import Curve
 from fraclib.solvers.field import numeric
+from fraclib.tools.analysis.summary import Analysis
 from fraclib.tools.fitting.quantities import predicted
 from fraclib.tools.fitting.result import Fit
 from fraclib.tools.trust import TrustHorizon
@@ -156,6 +157,22 @@ def fit_plot(fit: Fit, caption: str = "The data and the fitted model.") -> Pictu
         _label(panel, fit.model, column.quantity)
     _legend(panels[0], list(panels[0].lines))
     return Picture(panels[0], caption)
+
+
+def sensitivity_plot(analysis: Analysis, caption: str = "How R0 responds to each parameter.") -> Picture:
+    """The sensitivity indices of an analysis as bars, with the largest on top."""
+    if not analysis.sensitivity:
+        raise InputError("there are no sensitivity indices to plot: they need a value and a formula for R0")
+    parameters = sorted(analysis.sensitivity, key=lambda p: abs(analysis.sensitivity[p]))
+    values = [analysis.sensitivity[p] for p in parameters]
+    (panel,) = axes()
+    bars = panel.barh(parameters, values, color=[COLOURS[v > 0] for v in values])
+    panel.bar_label(bars, fmt="{:+.3g}", padding=3, fontsize=9)
+    panel.axvline(0, color="#222222", linewidth=0.8)
+    panel.set(xlabel="change in R₀ (%) for a rise of 1%", ylabel="parameter", axisbelow=True)
+    panel.use_sticky_edges = False
+    panel.margins(x=0.2)
+    return Picture(panel, caption)
 
 
 def _draw(panel: Axes, t: Array, y: Array, poles: Array, role: str, colour: str | None) -> Line2D:

@@ -36,13 +36,20 @@ class DiseaseFree:
     notes: tuple[str, ...]
 
 
-def disease_free(model: Model, system: System, roles: Compartments) -> DiseaseFree:
-    """The equilibria with the infected states empty. R0 refers to the one that is stable without them."""
+def disease_free(model: Model, system: System, roles: Compartments, as_started: bool = False) -> DiseaseFree:
+    """The equilibria with the infected states empty. R0 refers to the one that is stable without them.
+
+    Of a line of them, ``as_started`` takes the uninfected states at their initial values.
+    """
     _check_closed(system, roles.infected)
     core = system.without(system.counters)
     healthy, notes = core.without(roles.infected), []
     start, population = roles.all_susceptible()
     if line := len(healthy.totals) > len(core.totals):
+        if as_started:
+            start = {
+                y: sp.S.Zero if y in roles.infected else model.expand(model.initial[y.name]) for y in start
+            }
         counted = f", {' + '.join(map(str, population))}," * bool(population)
         notes.append(
             "The disease-free states form a line or plane; "

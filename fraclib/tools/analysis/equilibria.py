@@ -40,10 +40,11 @@ class Roots:
     doubts: tuple[str, ...] = ()
 
 
-def roots(system: System, occupied: Collection[sp.Symbol] | None = None) -> Roots:
+def roots(system: System, occupied: Collection[sp.Symbol] | None = None, negative: bool = False) -> Roots:
     """The equilibria: exactly if that can be done, and otherwise by a search.
 
-    With ``occupied``, only those at which one of these states is not zero.
+    With ``occupied``, only those at which one of these states is not zero. With ``negative``, an
+    exact list keeps those with a negative state.
     """
     if not system.states:
         return Roots([np.zeros(0)])
@@ -54,7 +55,9 @@ def roots(system: System, occupied: Collection[sp.Symbol] | None = None) -> Root
     except OutOfReachError as error:
         doubts = [f"The list may be incomplete: {error}, so it comes from a numerical search."]
     else:
-        return Roots(sorted((p for p in points if not system.amounts or (p >= 0).all()), key=tuple))
+        return Roots(
+            sorted((p for p in points if negative or not system.amounts or (p >= 0).all()), key=tuple)
+        )
     rows = [system.states.index(y) for y in occupied or ()]
     points = [point for point in search(system) if occupied is None or point[rows].any()]
     degenerate = [i for i, point in enumerate(points) if _is_singular(system, point)]

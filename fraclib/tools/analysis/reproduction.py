@@ -19,10 +19,15 @@ _LARGEST_TIDIED = 200
 
 @dataclass(frozen=True)
 class Reproduction:
-    """R0 as a number and, where one is found, a formula."""
+    """R0 as a number and, where one is found, a formula.
+
+    Attributes:
+        alternates: Whether infection goes back and forth, as between hosts and vectors.
+    """
 
     value: float
     formula: sp.Expr | None
+    alternates: bool
     notes: tuple[str, ...] = ()
 
 
@@ -48,16 +53,18 @@ def reproduction(model: Model, new: Point, free: DiseaseFree) -> Reproduction:
             "the infected states do not empty when new infections stop, or a rate between them is negative, "
             f"so the next-generation matrix does not apply; check the list of infected states, or {ADVICE}"
         )
-    value = float(np.abs(np.linalg.eigvals(f @ np.linalg.inv(v))).max())
+    spectrum = np.linalg.eigvals(f @ np.linalg.inv(v))
+    value = float(np.abs(spectrum).max())
+    alternates = bool(value and np.isclose(spectrum, -value, 1e-9, 0).any())
     wanted = (gains.free_symbols | changes.free_symbols) & point.keys()
     if len(x) > _LARGEST_SYMBOLIC or not (found := in_parameters(model, free, wanted)):
-        return Reproduction(value, None)
+        return Reproduction(value, None, alternates)
     state, always = found
     gains, changes = gains.xreplace(state), changes.xreplace(state)
     moves = sp.Matrix(*f.shape, [_tidy(a - b) if a else -b for a, b in zip(gains, changes, strict=True)])
     formula = _formula(model, gains.applyfunc(_tidy), moves, value)
     note = "The formula relies on a total that is conserved only at these values of the parameters."
-    return Reproduction(value, formula, (note,) * (formula is not None and not always))
+    return Reproduction(value, formula, alternates, (note,) * (formula is not None and not always))
 
 
 def _slopes(model: Model, rates: Sequence[sp.Expr], x: Sequence[sp.Symbol]) -> sp.Matrix:

@@ -2,23 +2,21 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 import numpy as np
 import sympy as sp
 
-from fraclib.base.errors import InputError, place
-from fraclib.language import names
 from fraclib.language.printing import as_text
 from fraclib.language.tables import Table, Tabular
 from fraclib.model import Model, check_model
+from fraclib.model.declarations import gaps
 from fraclib.tools.analysis.compartments import Compartments
 from fraclib.tools.analysis.disease_free import DiseaseFree, disease_free
 from fraclib.tools.analysis.equilibria import Equilibrium, classify, obstacle, roots
-from fraclib.tools.analysis.incidence import incidence
-from fraclib.tools.analysis.reproduction import reproduction
-from fraclib.tools.analysis.system import NoAnswerError, System
+from fraclib.tools.analysis.system import NoAnswerError, Point, System
+from fraclib.tools.analysis.threshold import at, by_convention, indices, named_infections
 
 _STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
@@ -32,6 +30,7 @@ class Analysis(Tabular):
         R0_formula: R0 as a SymPy expression in the parameters, where a closed form was found.
         equilibria: The disease-free equilibrium first, if R0 has a value, and then the others.
         complete: Whether the list is proved to have every equilibrium. If not, ``notes`` say why.
+        sensitivity: The index (p/R0) ∂R0/∂p of each parameter p in the formula.
     """
 
     model: Model
@@ -40,15 +39,18 @@ class Analysis(Tabular):
     equilibria: tuple[Equilibrium, ...]
     notes: tuple[str, ...]
     complete: bool = False
+    sensitivity: Mapping[str, float] = field(default_factory=dict)
 
     def table(self) -> Table:
-        """R0, each equilibrium with its stability, and the notes."""
+        """R0, each equilibrium with its stability, the sensitivity indices, and the notes."""
         rows: list[tuple[str, object]] = [("R0", "no value" if self.R0 is None else f"{self.R0:.7g}")]
         if self.R0_formula is not None:
             rows.append(("R0 formula", self.R0_formula))
         for equilibrium in self.equilibria:
             rows.append(("equilibrium", ", ".join(f"{s} = {v:.6g}" for s, v in equilibrium.state.items())))
             rows.append(("", f"{_STABILITY[equilibrium.stable]}: {equilibrium.reason}"))
+        if self.sensitivity:
+            rows.append(("sensitivity", ", ".join(f"{p} {v:+.4g}" for p, v in self.sensitivity.items())))
         return Table(("analysis", "result"), [*rows, *(("note", note) for note in self.notes)])
 
     def to_json(self) -> str:
@@ -67,6 +69,7 @@ class Analysis(Tabular):
             "format": 1,
             "R0": self.R0,
             "R0_formula": formula,
+            "sensitivity": self.sensitivity,
             "equilibria": equilibria,
             "complete": self.complete,
             "notes": self.notes,
@@ -84,27 +87,27 @@ def analyze(
     Args:
         model: The system.
         infected: The states that carry infection, as a list or as ``"E,I"``. R0 needs them.
+            By default they are the model's own.
         new_infections: The rate of new infection into each infected state. By default it is the
             gain that would stop if nobody were susceptible.
     """
     check_model(model)
-    listed = infected.split(",") if isinstance(infected, str) else infected
-    with place("infected"):
-        sick = list(dict.fromkeys(names.resolve("state", name.strip(), model.states) for name in listed))
-    with place("new_infections"):
-        if new_infections and not sick:
-            raise InputError("name the infected states too")
-        new = {
-            names.resolve("infected state", s, sick): model.parse(f)
-            for s, f in (new_infections or {}).items()
-        }
+    model = model.replace(infected=infected) if infected else model
+    new = named_infections(model, new_infections)
     notes = [f"Assuming {model.assumptions}."] if model.assumed else []
+    if model.infected and (
+        missing := gaps(model)
+        & sp.Tuple(
+            *model.right_sides, *map(model.expand, [*model.initial.values(), *model.order.values()])
+        ).free_symbols
+    ):
+        return _without_values(model, new, missing, notes)
     system = System.of(model)
     core = system.without(system.counters)
     if reason := obstacle(core):
         return Analysis(model, None, None, (), (*notes, f"No answer: {reason}."))
 
-    x, free, found = [sp.Symbol(name) for name in sick], None, None
+    x, free, found = [sp.Symbol(name) for name in model.infected], None, None
     if not x:
         notes.append("R0 needs the list of infected states (--infected).")
     else:
@@ -112,16 +115,31 @@ def analyze(
             roles = Compartments(model, system, x)
             free = disease_free(model, system, roles)
             notes += free.notes
-            rights = dict(zip(system.states, model.right_sides, strict=True))
-            named = {y: model.expand(new.get(y.name, sp.S.Zero)) for y in x}
-            rates = named if new else {y: incidence(y, rights[y], roles) for y in x}
-            found = reproduction(model, rates, free)
+            found = at(model, free, roles, new)
             notes += found.notes
         except NoAnswerError as error:
             notes.append(f"No R0: {error}.")
     equilibria, complete, remarks = _equilibria(model, system, core, x, free)
     R0, formula = (found.value, found.formula) if found else (None, None)
-    return Analysis(model, R0, formula, equilibria, tuple(dict.fromkeys([*notes, *remarks])), complete)
+    sensitivity = {} if formula is None else indices(formula, model)
+    return Analysis(
+        model, R0, formula, equilibria, tuple(dict.fromkeys([*notes, *remarks])), complete, sensitivity
+    )
+
+
+def _without_values(model: Model, new: Point, missing: set[sp.Symbol], notes: list[str]) -> Analysis:
+    """The formula for R0 needs no values."""
+    notes = [
+        *notes,
+        f"No value is given for {', '.join(sorted(map(str, missing)))}, so only a formula for R0 is sought.",
+    ]
+    try:
+        found = by_convention(model, new)["standard"]
+    except NoAnswerError as error:
+        return Analysis(model, None, None, (), (*notes, f"No R0: {error}."))
+    return Analysis(
+        model, None, found.formula, (), (*notes, *found.notes, *["None was found."] * (found.formula is None))
+    )
 
 
 def _equilibria(

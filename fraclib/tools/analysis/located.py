@@ -1,0 +1,53 @@
+"""Each equilibrium as formulas in the parameters, where elimination finds them."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from fraclib.language.algebra import t
+from fraclib.model import Model
+from fraclib.tools.analysis.disease_free import DiseaseFree, in_parameters
+from fraclib.tools.analysis.equilibria import roots
+from fraclib.tools.analysis.system import NoAnswerError, Point, System
+from fraclib.tools.analysis.threshold import stand_ins
+
+
+@dataclass(frozen=True)
+class Located:
+    """Every real equilibrium that was found, negative ones too: a formula holds on both sides of R0 = 1.
+
+    Attributes:
+        model: The model, with stand-ins for any gaps.
+        complete: Whether there are no others.
+    """
+
+    model: Model
+    system: System
+    complete: bool
+    points: list[dict[sp.Symbol, float]]
+
+    @cached_property
+    def core(self) -> System:
+        """The system without its counters."""
+        return self.system.without(self.system.counters)
+
+    def formulas(self, point: dict[sp.Symbol, float]) -> Point | None:
+        """``point`` in the parameters, if such formulas are found and hold for all their values."""
+        system = System({y: self.system.rights[y] for y in point}, self.system.start)
+        start = {y: self.model.expand(self.model.initial[y.name]) for y in point}
+        found = in_parameters(self.model, DiseaseFree([point], system, start, True, ()), set(point))
+        return found[0] if found and found[1] else None
+
+
+@lru_cache(maxsize=16)
+def located(model: Model) -> Located:
+    """The equilibria of ``model``."""
+    filled = next(stand_ins(model), model)
+    system = System.of(filled)
+    core = system.without(system.counters)
+    if any(right.has(t) for right in core.rights.values()):
+        raise NoAnswerError("the right side depends on t, so equilibria are not defined")
+    found = roots(core, negative=True)
+    points = [system.resting(dict(zip(core.states, p.tolist(), strict=True)), None) for p in found.points]
+    return Located(filled, system, not found.doubts, points)
