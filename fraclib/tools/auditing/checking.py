@@ -11,6 +11,7 @@ from fraclib.language.printing import as_text
 from fraclib.model import UNKNOWN
 from fraclib.model.structure import conserved_totals
 from fraclib.solvers.reference import solve
+from fraclib.tools.analysis.system import NoAnswerError
 from fraclib.tools.auditing.audit import Audit
 from fraclib.tools.auditing.causes import linked
 from fraclib.tools.auditing.facts import fact
@@ -49,6 +50,8 @@ def judge(claim: Claim, trial: Trial) -> Finding:
             return claim.judge(claim.applied_to(trial.paper.model), trial)
         except NeverGivenError as gap:
             return undetermined(claim, str(gap))
+        except NoAnswerError as error:
+            return undetermined(claim, str(error))
         except (NoSeriesError, ComputationError) as error:
             return undetermined(claim, fact("no such value", error=str(error)))
 

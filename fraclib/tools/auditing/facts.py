@@ -68,7 +68,15 @@ _WORDS = {
     "spans": "{course}; it holds for spans of {held:g}, but not of {failed:g}",
     "sides": "the left side is {left:.6g}, and the right side {right:.6g}",
     "divergent": "one side is {value:.6g}, and the other diverges",
+    "no equilibrium": "the right sides do not all vanish there",
+    "no eigenvalue": "this is not an eigenvalue",
     # What a claim was compared with
+    "next generation": "R0 from the next-generation matrix{convention}",
+    "nearest equilibrium": "the nearest equilibrium of the model",
+    "jacobian": "the eigenvalues of the Jacobian at the model's equilibrium",
+    "R0 standard": "",
+    "R0 squared": ", without its square root",
+    "R0 initial": ", at the initial number of susceptibles",
     "solution": "the true solution",
     "true solution": "the true solution",  # whatever method the paper uses
     "counterexample": "a counterexample",
@@ -81,7 +89,13 @@ _WORDS = {
     # Readings
     "standard": "standard recursion",
     "modified": "modified recursion",
+    "R0": "{name} R0",
     # What leaves a claim open
+    "same threshold": (
+        "the paper's R0 is not the one found here, but passes 1 together with it; it may count other flows "
+        "as new infections, and can be checked if the claim names them under new_infections"
+    ),
+    "counter": "{state} only counts, and has no fixed value there",
     "never given": "it depends on {parameters}, for which the text gives no value",
     "no such value": "the model has no such value: {error}",
     "readings disagree": "the wording allows readings that lead to different verdicts",
@@ -90,6 +104,7 @@ _EXPLANATIONS = {
     **{kind: sentence for kind, (_, sentence) in _SLIPS.items()},
     "standard": "the source is integrated into term 0",
     "modified": "term 0 is the initial value alone and the source enters term 1",
+    "R0": "it is taken from the next-generation matrix{convention}",
 }
 
 

@@ -56,6 +56,7 @@ class Comparison:
     distance: Fact | None = None
     cause: Fact | None = None
     nature: Nature = Nature.ERROR
+    correction: "Correction | None" = None
 
     @property
     def printed(self) -> Any:
@@ -113,6 +114,8 @@ class Finding:
     """What a term has too much of by its own slips, and so may pass on to later terms."""
     rounded: bool = False
     """Whether the printed formula has rounded numbers."""
+    named: bool = False
+    """Whether its items are separate values, such as the states of an equilibrium."""
     own: "Finding | None" = None
     """The same claim by the paper's own method."""
     neighbour: "Finding | None" = None
@@ -167,7 +170,7 @@ class Finding:
 
 
 def _plain(value: Any) -> Any:
-    return str(value) if isinstance(value, Fact) else value
+    return str(value) if isinstance(value, Fact | Node) else value
 
 
 def judged(claim: "Claim", holds: bool | None, found: Fact, basis: Fact | None) -> Finding:

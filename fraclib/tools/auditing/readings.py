@@ -1,18 +1,49 @@
 """Conventions that papers differ on. Where a file leaves one open, the audit takes the one that fits best."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 
 import sympy as sp
 
+from fraclib.base.errors import InputError
 from fraclib.model.structure import split, state_symbols
+from fraclib.tools.analysis.system import NoAnswerError
+from fraclib.tools.analysis.threshold import CONVENTIONS
 from fraclib.tools.auditing.facts import Fact, fact
 from fraclib.tools.auditing.kinds import Claim
+from fraclib.tools.auditing.kinds.reproduction import OfR0
 from fraclib.tools.auditing.paper import Paper
 
 
 def settled(paper: Paper, holds: Callable[[Claim], bool]) -> tuple[Paper, dict[str, Fact]]:
-    """The paper with its open claims all under one recursion; and that reading, by the id of each."""
+    """The paper with its open claims all under one reading; and that reading, by the id of each."""
+    paper, recursions = _recursion(paper, holds)
+    paper, conventions = _convention(paper, holds)
+    return paper, recursions | conventions
+
+
+def _convention(paper: Paper, holds: Callable[[Claim], bool]) -> tuple[Paper, dict[str, Fact]]:
+    open_ = [claim for claim in paper.claims if _leaves_R0_open(claim, paper)]
+    best = reduce(lambda a, b: _best(open_, "convention", (a, b), holds), CONVENTIONS)
+    chosen = {claim.id: replace(claim, convention=best) for claim in open_}  # type: ignore[call-arg]
+    reading = fact("R0", name=best, convention=fact(f"R0 {best}"))
+    return replace(paper, claims=tuple(chosen.get(claim.id, claim) for claim in paper.claims)), dict.fromkeys(
+        chosen, reading
+    )
+
+
+def _leaves_R0_open(claim: Claim, paper: Paper) -> bool:
+    if not isinstance(claim, OfR0) or "convention" in claim.keys:
+        return False
+    model = claim.applied_to(paper.model)
+    with suppress(InputError, NoAnswerError):  # it is reported when the claim is judged
+        return claim.uses_R0(model) and len(claim.conventions(model)) > 1
+    return False
+
+
+def _recursion(paper: Paper, holds: Callable[[Claim], bool]) -> tuple[Paper, dict[str, Fact]]:
     named = paper.method.recursion if "recursion" in paper.explore else None
     if named == "standard":
         return paper, {}

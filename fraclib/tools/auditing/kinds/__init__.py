@@ -7,7 +7,10 @@ from typing import Any, get_origin
 from fraclib.base.errors import InputError, quoted, unknown
 from fraclib.model import UNKNOWN
 from fraclib.tools.auditing.kinds.base import Claim, Trial
+from fraclib.tools.auditing.kinds.eigenvalues import Eigenvalues
+from fraclib.tools.auditing.kinds.equilibria import Equilibrium
 from fraclib.tools.auditing.kinds.formulas import Formula, Polynomial, Recursion, Transform
+from fraclib.tools.auditing.kinds.reproduction import R0, Sensitivity
 from fraclib.tools.auditing.kinds.rules import Rule
 from fraclib.tools.auditing.kinds.series import Sum, Term
 from fraclib.tools.auditing.kinds.shapes import Range, Trend
@@ -31,6 +34,10 @@ KINDS: dict[str, type[Claim]] = {
         Points,
         Range,
         Trend,
+        R0,
+        Equilibrium,
+        Eigenvalues,
+        Sensitivity,
         Statement,
     )
 }

@@ -1,7 +1,7 @@
 """Claims that are one formula in the model's names: polynomials, recursions, transforms and identities."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import sympy as sp
@@ -19,13 +19,13 @@ from fraclib.tools.auditing import slips
 from fraclib.tools.auditing.corrections import mended, written_out
 from fraclib.tools.auditing.equality import Equality, free_to_vary
 from fraclib.tools.auditing.facts import fact
-from fraclib.tools.auditing.findings import Correction, Finding, Verdict, with_slip
+from fraclib.tools.auditing.findings import Comparison, Correction, Finding, Verdict, with_slip
 from fraclib.tools.auditing.kinds.base import Claim, Trial
 from fraclib.tools.auditing.printed import Printed, as_written
 
 
 @dataclass(frozen=True)
-class _Question:
+class Question:
     """What a printed formula must equal, and how to read it.
 
     Attributes:
@@ -46,26 +46,13 @@ class _Question:
 class _OneFormula(Claim):
     symbolic: bool = False
 
-    def question(self, model: Model) -> _Question:
+    def question(self, model: Model) -> Question:
         raise NotImplementedError
 
     def judge(self, model: Model, trial: Trial) -> Finding:
         asked, equality = self.question(model), Equality(model, free_to_vary(self, model))
         printed = Printed.read(self.printed, model, asked.meanings, asked.operators)
-        item, correction = equality.compare(printed, asked.computed, asked.place), None
-        if item.verdict == Verdict.DIFFERS and not trial.quick:
-            candidates = chain(
-                slips.of_the_whole(equality.sample(asked.computed)),
-                slips.in_the_summands(equality, printed, asked.computed),
-            )
-            item = with_slip(item, slips.in_a_formula(candidates, equality, printed, item))
-            if correct := mended(printed.written, asked.computed, equality, asked.meanings, asked.operators):
-                correction = Correction(printed.written, correct)
-            else:
-                correct = (
-                    written_out(item, bool(printed.slack())) if asked.form is None else from_sympy(asked.form)
-                )
-                correction = Correction(printed.written, correct, asked.polynomials)
+        item = compared(printed, asked, equality, trial)
         return Finding(
             self,
             asked.computed,
@@ -73,8 +60,24 @@ class _OneFormula(Claim):
             printed.value(),
             written=printed.written,
             basis=fact("equations"),
-            correction=correction,
+            correction=item.correction,
         )
+
+
+def compared(printed: Printed, asked: Question, equality: Equality, trial: Trial) -> Comparison:
+    """The verdict on one formula. If it differs, this has any slip that explains it, and its correction."""
+    item = equality.compare(printed, asked.computed, asked.place)
+    if item.verdict != Verdict.DIFFERS or trial.quick:
+        return item
+    candidates = chain(
+        slips.of_the_whole(equality.sample(asked.computed)),
+        slips.in_the_summands(equality, printed, asked.computed),
+    )
+    item = with_slip(item, slips.in_a_formula(candidates, equality, printed, item))
+    if correct := mended(printed.written, asked.computed, equality, asked.meanings, asked.operators):
+        return replace(item, correction=Correction(printed.written, correct))
+    correct = written_out(item, bool(printed.slack())) if asked.form is None else from_sympy(asked.form)
+    return replace(item, correction=Correction(printed.written, correct, asked.polynomials))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,12 +89,12 @@ class Polynomial(_OneFormula):
     index: int
     polynomials: Mapping[str, str] = field(default_factory=dict)
 
-    def question(self, model: Model) -> _Question:
+    def question(self, model: Model) -> Question:
         terms = _terms(model, limits.count("index", self.index, limits.TERMS - 1, least=0) + 1)
         with place("expression"):
             computed = adomian_polynomial(model.expand(model.parse(self.expression)), terms, self.index)
         meanings = {name: adomian_polynomial(e, terms, self.index) for name, e in _named(self, model).items()}
-        return _Question(
+        return Question(
             computed, {term.name: term for series in terms.values() for term in series} | meanings
         )
 
@@ -104,14 +107,14 @@ class Recursion(_OneFormula):
     state: str
     polynomials: Mapping[str, str] = field(default_factory=dict)
 
-    def question(self, model: Model) -> _Question:
+    def question(self, model: Model) -> Question:
         terms, right = _terms(model, 3), _right_side(self.state, model)
         named = _named(self, model) | {f"{y}_n": y for y in terms}
         symbols = {shape: sp.Symbol(name) for name, shape in named.items()}
         parts = {shape: c for shape, c in split(right, terms).items() if shape != 1}
         unnamed = [shape for shape in parts if shape not in symbols]
         new = {shape: sp.Symbol(f"Q{i if len(unnamed) > 1 else ''}_n") for i, shape in enumerate(unnamed, 1)}
-        return _Question(
+        return Question(
             adomian_polynomial(right, terms, 2),
             {name: adomian_polynomial(expr, terms, 2) for name, expr in named.items()},
             place="n = 2",
@@ -128,7 +131,7 @@ class Formula(_OneFormula):
     expression: str
     at: Mapping[str, object] = field(default_factory=dict)
 
-    def question(self, model: Model) -> _Question:
+    def question(self, model: Model) -> Question:
         rates = {f"D_{state}": right for state, right in zip(model.states, model.right_sides, strict=True)}
         with place("expression"):
             expr = parse(self.expression, [*model.states, *model.parameters, *model.definitions, *rates])
@@ -136,7 +139,7 @@ class Formula(_OneFormula):
             at = {names.resolve("state", state, model.states): model.parse(v) for state, v in self.at.items()}
             for values in (rates, at):
                 expr = substitute(expr, {sp.Symbol(name): value for name, value in values.items()})
-        return _Question(expr, at)
+        return Question(expr, at)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +153,7 @@ class Transform(_OneFormula):
     kind = "transform"
     state: str
 
-    def question(self, model: Model) -> _Question:
+    def question(self, model: Model) -> Question:
         name, variable = ("Sumudu", "u") if "Sumudu" in as_written(self.printed) else ("Laplace", "s")
         if variable in (*model.states, *model.parameters, *model.definitions):
             raise InputError(
@@ -165,7 +168,7 @@ class Transform(_OneFormula):
 
         state = names.resolve("state", self.state, model.states)
         start, integral = model.initial[state] * of_one, step ** model.order[state]
-        return _Question(
+        return Question(
             start + integral * transform(_right_side(state, model)),
             {variable: z},
             {name: (1, transform)} | ({"InverseSumudu": (1, lambda x: x)} if name == "Sumudu" else {}),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from fraclib.language.marking import differences, marks
-from fraclib.language.syntax import joined
+from fraclib.language.syntax import joined, negated
 from fraclib.language.tables import Table
 from fraclib.model import UNKNOWN
 from fraclib.tools.auditing.facts import Fact, Line, listed
@@ -110,7 +110,7 @@ def _sentence(finding: Finding) -> Line:
     items, wrong = finding.comparisons, finding.differences
     if finding.verdict == Verdict.UNDETERMINED:
         return (f"Open: {finding.gap}.",)
-    noun = "values" if finding.cells else "powers of t"
+    noun = "items" if finding.named else "values" if finding.cells else "powers of t"
     if not wrong:
         return (
             (f"{'Both' if len(items) == 2 else f'All {len(items)}'} {noun} agree.",) if len(items) > 1 else ()
@@ -123,6 +123,12 @@ def _sentence(finding: Finding) -> Line:
         return sentence("it would be right for ", *_name(finding.neighbour.basis))
     tally = f"{len(items) - len(wrong)} of {len(items)} {noun} agree"
     shared = own[0].cause if all(item.cause == own[0].cause for item in own) else None
+    if finding.named:
+        at = ("for ", own[0].place, ", ") if own[0].place != "" and len(items) > 1 else ()
+        reason = (*at, *shared.explanation) if shared and len(own) == 1 else _imprecise(finding)
+        if len(items) == 1:
+            return sentence(*reason) if reason else ("The model does not give this.",)
+        return sentence(tally, *((": ", *reason) if reason else ()))
     if finding.cells and len(items) > 1:
         why = ("", *shared.explanation) if shared else _imprecise(finding)
         return sentence(tally, *((": ", *why) if why else ()))
@@ -172,7 +178,7 @@ def _for_read(finding: Finding) -> Line:
     if sum(node.length for node in (*old, *new)) > 12 or len(new) > 1 or (new and len(old) > 1):
         return ()
     if old and new:
-        return ("for ", old[0], " read ", new[0])
+        return ("for ", old[0], " read +" if old[0] == negated(new[0]) else " read ", new[0])
     return ("strike out ", joined("sum", old)) if old else ("it lacks ", new[0]) if new else ()
 
 
@@ -188,6 +194,8 @@ def _rows(finding: Finding) -> Iterator[tuple[str, Line]]:
         printed, correct = differences(finding.correction.printed, finding.correction.correct)
         yield "Printed", (printed,)
         yield "Correct", (correct,)
+    elif finding.named:
+        yield from _named_rows(finding)
     elif finding.written:
         if finding.written.length <= _QUOTED:
             yield "Printed", (finding.written,)
@@ -206,6 +214,27 @@ def _rows(finding: Finding) -> Iterator[tuple[str, Line]]:
         yield "Own method", _by_method(finding.own)
         if finding.own.neighbour:
             yield "Near it", _by_method(finding.own.neighbour)
+
+
+def _named_rows(finding: Finding) -> Iterator[tuple[str, Line]]:
+    """Each item that differs above its right value; or, if none does, all as they are printed."""
+
+    def name(item: Comparison) -> Line:
+        index = finding.claim.kind == "sensitivity"
+        return ("",) if item.place == "" else ("index of " * index, item.place, " = ")
+
+    if not finding.differences:
+        yield (
+            "Printed",
+            tuple(p for item in finding.comparisons for p in (*name(item), item.stated, "; "))[:-1],
+        )
+    for item in finding.differences:
+        if item.correction:
+            printed, correct = differences(item.correction.printed, item.correction.correct)
+            yield from (("Printed", (*name(item), printed)), ("Correct", (*name(item), correct)))
+        else:
+            stated = item.stated if isinstance(item.found, Fact) else Marked(item.printed)
+            yield from (("Printed", (*name(item), stated)), ("Found", (*name(item), *_name(item.found))))
 
 
 def _heading(finding: Finding) -> str:
@@ -273,7 +302,8 @@ def _basis(finding: Finding) -> Line:
         return ()
     pieces = list(sentence("compared with ", *finding.basis.name))
     if finding.convention:
-        pieces += [" The file leaves the recursion open; this is the one that fits the paper best."]
+        subject = "convention" if finding.convention.kind == "R0" else "recursion"
+        pieces += [f" The file leaves the {subject} open; this is the one that fits the paper best."]
     numbers = [item for item in finding.differences if item.digits is not None]
     if finding.claim.kind == "rule":
         pieces += [" ", *sentence(*_name(finding.found))]
@@ -295,7 +325,7 @@ def _details(finding: Finding) -> Table | None:
             (f"{table.caption}({t})", *rest) for table in _tables(finding, 500) for t, *rest in table.rows
         ]
         return Table(("value", "printed", _heading(finding), "digits right"), rows, "Cell by cell")
-    if len(finding.comparisons) < 2 or not finding.differences:
+    if len(finding.comparisons) < 2 or finding.named or not finding.differences:
         return None
     rows = [(item.place, item.printed, item.computed, _comment(item)) for item in finding.differences]
     return Table(("coefficient of", "printed", "correct", "difference"), rows, "Power by power")

@@ -89,9 +89,10 @@ def _of_the_causes(audit: "Audit") -> Iterator[Line]:
 
 def reading(audit: "Audit") -> Iterator[Line]:
     """The reading that the audit chose, if the file left one open."""
-    if chosen := next((finding.convention for finding in audit.findings if finding.convention), None):
+    for chosen in {str(f.convention): f.convention for f in audit.findings if f.convention}.values():
+        subject = "how R0 is defined" if chosen.kind == "R0" else "where a source term goes"
         yield (
-            "The file does not say for every claim where a source term goes. ",
+            f"The file does not say for every claim {subject}. ",
             f"Those claims were all judged under the {chosen}, in which ",
             *chosen.explanation,
             ": no other reading fits more of them.",

@@ -1,0 +1,178 @@
+"""Claims about an equilibrium: where it is, whether it is stable, and the eigenvalues there."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import sympy as sp
+
+from fraclib.base.errors import InputError, place
+from fraclib.language import names
+from fraclib.language.algebra import substitute
+from fraclib.language.tokens import plain
+from fraclib.model import Model
+from fraclib.model.declarations import as_stated, declared
+from fraclib.tools.analysis.equilibria import classify
+from fraclib.tools.analysis.located import Located, located
+from fraclib.tools.analysis.system import NoAnswerError, Point, derivative
+from fraclib.tools.auditing.equality import Equality
+from fraclib.tools.auditing.facts import fact
+from fraclib.tools.auditing.findings import (
+    Comparison,
+    Finding,
+    Verdict,
+    judged,
+)
+from fraclib.tools.auditing.kinds.base import Trial
+from fraclib.tools.auditing.kinds.curves import NeverGivenError
+from fraclib.tools.auditing.kinds.named import (
+    ROUNDING,
+    equality_for,
+    item,
+    named_finding,
+    require_values,
+)
+from fraclib.tools.auditing.kinds.reproduction import OfR0
+from fraclib.tools.auditing.printed import Printed, as_written
+
+_R0 = re.compile(r"(?<![A-Za-z0-9_])R_?[0₀](?![0-9])")
+_NEAR = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equilibrium(OfR0):
+    """Some or all of the states at one equilibrium. It is compared with the nearest that the model has."""
+
+    kind = "equilibrium"
+    stable: bool = None  # type: ignore[assignment]
+
+    @property
+    def stage(self) -> float:
+        return -1 - self.symbolic / 2
+
+    def uses_R0(self, model: Model) -> bool:
+        return not names.find("R0", declared(model)) and bool(_R0.search(str(self.printed)))
+
+    def judge(self, model: Model, trial: Trial) -> Finding:
+        equality, found = equality_for(self, model), located(as_stated(model))
+        point = self.point(model, equality, self.symbolic)
+        if point is None:
+            return judged(self, False, fact("no equilibrium"), fact("equations"))
+        items = []
+        for y, text in self._texts(model).items():
+            if y not in point:
+                items.append(
+                    Comparison(Verdict.UNDETERMINED, text, None, y, gap=str(fact("counter", state=y)))
+                )
+                continue
+            # A line may use the other states, and R0 as it is or as the paper defines it.
+            others = {z.name: value for z, value in point.items() if z != y}
+            whole = 0.5 * bool(re.fullmatch(r"\s*-?[1-9]\d*\s*", plain(text)) and not self.symbolic)
+            tried = []
+            for R0 in self._R0s(model, trial):
+                with place(y.name):
+                    printed = Printed.read(text, model, others | R0)
+                tried.append(item(printed, point[y], equality, trial, y, others | R0, spare=whole))
+            items.append(next((each for each in tried if each.verdict == Verdict.CONFIRMED), tried[0]))
+        if self.stable is not None:
+            items.append(self._stability(model, found, point))
+        values = {y: point[y] for y in self._texts(model) if y in point}
+        return named_finding(self, values, items, equality, fact("nearest equilibrium"))
+
+    def as_printed(self, model: Model) -> dict[sp.Symbol, Printed]:
+        """The printed states, of which each may use those whose formulas do not lead back to it."""
+        texts, meanings = self._texts(model), self._R0s(model, None)[0]
+        read: dict[sp.Symbol, Printed] = {}
+        for _ in texts:
+            for y, text in texts.items():
+                with place(y.name):
+                    read[y] = Printed.read(
+                        text, model, meanings | {z.name: v.value() for z, v in read.items() if z != y}
+                    )
+        return read
+
+    def point(self, model: Model, equality: Equality, symbolic: bool) -> Point | None:
+        """The equilibrium that is meant. None if what is printed is none, and there is no other to offer."""
+        found, printed = located(as_stated(model)), self.as_printed(model)
+        solves = _solves(printed, found, model, equality)
+        if solves and not found.complete and not any(each.slack() for each in printed.values()):
+            return {y: each.value() for y, each in printed.items()}  # such as one of a line of them
+        apart = [_distance(printed, point, found.model) for point in found.points]
+        nearest = found.points[apart.index(min(apart))] if apart else None
+        empties, difference = min(apart, default=(1, 1))
+        if not (found.complete or solves is False or (empties, difference) < (0, _NEAR)):
+            raise NoAnswerError("the search for equilibria found none near it, but may have missed some")
+        rivals = sum(each[0] == empties for each in apart) > 1
+        if rivals and difference > ROUNDING and all(each.value().is_number for each in printed.values()):
+            require_values(model)  # at stand-ins, the nearest to some numbers is so by chance
+        if nearest is None:
+            require_values(model)
+            return None
+        formulas = found.formulas(nearest)
+        try:
+            if formulas and all(np.isfinite(equality.sample(value)).all() for value in formulas.values()):
+                return formulas
+        except InputError:  # a root that is real only near the paper's values
+            pass
+        if symbolic and solves is not None and not any(each.slack() for each in printed.values()):
+            return {y: each.value() for y, each in printed.items()} if solves else None
+        replace(self, symbolic=symbolic).require_numbers(model)
+        return {y: sp.Float(value) for y, value in nearest.items()}
+
+    def _texts(self, model: Model) -> dict[sp.Symbol, str]:
+        entries = self.entries('S = "250.0", I = "0"').items()
+        return {sp.Symbol(names.resolve("state", y, model.states)): as_written(text) for y, text in entries}
+
+    def _R0s(self, model: Model, trial: Trial | None) -> list[dict[str, sp.Expr]]:
+        if not self.uses_R0(model):
+            return [{}]
+        own = [*(f for _, f in self.misprinted(trial)), *self.equivalents(model, trial)] if trial else []
+        return [{"R0": each} for each in (self.R0(model), *own)]
+
+    def _stability(self, model: Model, found: Located, point: Point) -> Comparison:
+        stated = "stable" if self.stable else "unstable"
+        try:
+            require_values(model)
+            orders = np.array([as_stated(model).number(model.order[y.name]) for y in found.core.states])
+        except (NeverGivenError, InputError) as gap:
+            return Comparison(Verdict.UNDETERMINED, stated, None, gap=str(gap))
+        state = classify(found.core, np.array([model.number(point[y]) for y in found.core.states]), orders)
+        if state.stable is None:
+            return Comparison(Verdict.UNDETERMINED, stated, None, gap=state.reason)
+        verdict = Verdict.CONFIRMED if state.stable == self.stable else Verdict.DIFFERS
+        return Comparison(
+            verdict, stated, f"{'stable' if state.stable else 'unstable'}, since {state.reason}"
+        )
+
+
+def _distance(
+    printed: Mapping[sp.Symbol, Printed], point: Mapping[sp.Symbol, float], model: Model
+) -> tuple[int, float]:
+    """How many states are empty in one and not the other, and then the mean relative difference."""
+    values = {y: model.evaluate(each.value()) for y, each in printed.items() if y in point}
+    pairs = [(float(value), point[y]) for y, value in values.items() if value.is_real and value.is_number]
+    apart = [abs(a - b) / (abs(a) + abs(b)) for a, b in pairs if a or b]
+    return sum(bool(a) != bool(b) for a, b in pairs), sum(apart) / max(len(apart), 1)
+
+
+def _solves(
+    printed: Mapping[sp.Symbol, Printed], found: Located, model: Model, equality: Equality
+) -> bool | None:
+    """Whether the right sides vanish at the printed point, to its digits. None if it lacks a state."""
+    values = {y: each.value() for y, each in printed.items()}
+    if not {*found.core.states} <= values.keys() or sp.Tuple(*values.values()).has(*found.system.states):
+        return None
+    try:
+        for y in found.core.states:
+            right = model.right_sides[model.states.index(y.name)]
+            slopes = {z: np.abs(equality.sample(substitute(derivative(right, z), values))) for z in values}
+            open_ = sum(
+                slope * (equality.tolerance(printed[z]) + ROUNDING * np.abs(equality.sample(values[z])))
+                for z, slope in slopes.items()
+            )
+            if (np.abs(equality.sample(substitute(right, values))) > 1.1 * open_ + 1e-40).any():
+                return False
+    except InputError:  # the equations are undefined there
+        return None
+    return True

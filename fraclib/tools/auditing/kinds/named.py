@@ -1,0 +1,103 @@
+"""What the claims on R0 and equilibria share: named items, each a number or a formula."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from fraclib.base.errors import InputError
+from fraclib.model import Model
+from fraclib.model.declarations import as_stated, gaps
+from fraclib.model.structure import conserved_totals
+from fraclib.tools.analysis.system import NoAnswerError
+from fraclib.tools.auditing.equality import Equality, free_to_vary
+from fraclib.tools.auditing.facts import Fact
+from fraclib.tools.auditing.findings import Comparison, Finding, Verdict, never_given
+from fraclib.tools.auditing.kinds.base import Claim, Trial
+from fraclib.tools.auditing.kinds.curves import NeverGivenError
+from fraclib.tools.auditing.kinds.formulas import Question, compared
+from fraclib.tools.auditing.printed import Printed
+
+ROUNDING = 1e-9
+"""The relative error allowed to a value that was found in floating point."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analytic(Claim):
+    """A claim about the equations themselves, and not about a solution."""
+
+    symbolic: bool = False
+
+    def entries(self, example: str) -> Mapping[str, Any]:
+        """``printed``, which must be a table like ``example``."""
+        if not isinstance(self.printed, Mapping) or not self.printed:
+            raise InputError(f"printed must be a table, such as {{ {example} }}")
+        return self.printed
+
+    def require_numbers(self, model: Model) -> None:
+        """Go on without a closed form only if numbers can decide the claim."""
+        if self.symbolic:
+            raise NoAnswerError("no closed form was found to compare the formula with")
+        require_values(model)
+
+
+def require_values(model: Model) -> None:
+    """Leave the claim open if the equations have a gap."""
+    if missing := gaps(as_stated(model)) & sp.Tuple(*model.right_sides, *_totals(model)).free_symbols:
+        raise NeverGivenError(str(never_given(missing)))
+
+
+def equality_for(claim: Claim, model: Model) -> Equality:
+    """A parameter such as N stays at its value if the file repeats that value in the initial state."""
+    start = [model.expand(value) for value in model.initial.values()]
+    sizes = {total for total in _totals(model) if total.is_number}
+    sizes |= {max(start)} if sizes and all(value.is_number for value in start) else set()
+    return Equality(model, {p for p in free_to_vary(claim, model) if model.evaluate(p) not in sizes})
+
+
+def _totals(model: Model) -> list[sp.Expr]:
+    """The conserved totals at the start, and the whole population if some state only fills up."""
+    start = {sp.Symbol(y): model.expand(value) for y, value in model.initial.items()}
+    totals = [total.xreplace(start) for total in conserved_totals(model)]
+    closed = (
+        totals
+        or not sp.Tuple(*model.right_sides)
+        .xreplace(dict.fromkeys(map(sp.Symbol, model.infected), 0))
+        .free_symbols
+    )
+    return [*totals, sp.Add(*start.values())] if closed else []
+
+
+def item(
+    printed: Printed,
+    computed: sp.Expr,
+    equality: Equality,
+    trial: Trial,
+    name: object = "",
+    meanings: Mapping[str, sp.Expr] | None = None,
+    inherited: Iterable[tuple[str, sp.Expr]] = (),
+    spare: float = 0,
+) -> Comparison:
+    """One value against the right one, and against what each earlier slip would make of it."""
+    if computed.has(sp.Float):
+        spare += ROUNDING * max(np.abs(equality.sample(computed)).max(), float(not printed.value()))
+    one = replace(compared(printed, Question(computed, meanings or {}), equality, trial), place=name)
+    if one.verdict == Verdict.CONFIRMED or equality.agree(printed, computed, spare):
+        return Comparison(Verdict.CONFIRMED, printed.written, one.found, name)
+    source = next((key for key, value in inherited if equality.agree(printed, value, spare)), None)
+    return replace(one, follows_from=source)
+
+
+def named_finding(
+    claim: Claim,
+    values: Mapping[sp.Symbol, sp.Expr],
+    items: Sequence[Comparison],
+    equality: Equality,
+    basis: Fact,
+) -> Finding:
+    """The finding on named items. Its ``computed`` has a number for each where there is one."""
+    reduced = {str(name): equality.reduced(value) for name, value in values.items()}
+    computed = {name: float(value) if value.is_number else value for name, value in reduced.items()}
+    return Finding(claim, computed, items, basis=basis, named=True)

@@ -1,0 +1,203 @@
+"""Claims on R0, equilibria, eigenvalues and sensitivity, against closed forms."""
+
+import cmath
+import json
+import random
+
+import pytest
+
+from fraclib import InputError
+
+SIR = """order = 0.9; infected = ["I"]; initial = {S = 990, I = 10, R = 0}
+equations = {S = "mu*N - beta*S*I/N - mu*S", I = "beta*S*I/N - (gamma+mu)*I", R = "gamma*I - mu*R"}
+parameters = {beta = 0.5, gamma = 0.1, mu = 0.01, N = 1000}"""
+GAPS = SIR.replace("0.5", '"?"').replace("0.1,", '"?",')
+CLOSED = """order = 1; infected = ["I"]; initial = {S = 900, I = 100, R = 0}
+equations = {S = "-b*S*I/N", I = "b*S*I/N - g*I", R = "g*I"}; parameters = {b = 0.5, g = 0.2, N = 1000}"""
+VECTOR = """order = 1; infected = ["x", "y"]; initial = {H = 0.9, x = 0.1, M = 1, y = 0}
+equations = {H = "r*x - a*H*y", x = "a*H*y - r*x", M = "u*y - c*M*x", y = "c*M*x - u*y"}
+parameters = {a = 0.6, c = 0.3, r = 0.1, u = 0.2}"""
+WATER = """order = 1; infected = ["I", "W"]; initial = {S = 0.9, I = 0.1, W = 0}
+equations = {S = "g*I - S*(b*I + c*W)", I = "S*(b*I + c*W) - g*I", W = "k*I - d*W"}
+parameters = {b = 0.3, c = 0.2, g = 0.2, k = 0.7, d = 0.4}"""
+CURVED = """order = 1; infected = ["I"]; initial = {S = 10, I = 1}; parameters = {b = 0.01, g = 0.3}
+equations = {S = "1 - S*(1 - exp(-b*I)) - S/100", I = "S*(1 - exp(-b*I)) - g*I"}"""
+FREE = "; symbolic = true"
+
+
+def R0(printed, more=""):
+    return f'kind = "R0"; printed = "{printed}"{more}'
+
+
+def table(kind, more="", **printed):
+    entries = ", ".join(f'{name} = "{value}"' for name, value in printed.items())
+    return f'kind = "{kind}"; printed = {{{entries}}}{more}'
+
+
+def point(more="", **printed):
+    return table("equilibrium", f'; id = "point"{more}', **printed)
+
+
+def eigenvalues(*printed, more=""):
+    return f'kind = "eigenvalues"; of = "point"; printed = {json.dumps(printed, ensure_ascii=False)}{more}'
+
+
+ENDEMIC = {"S": "N/R0", "I": "mu*N*(R0 - 1)/beta", "R": "gamma*I/mu"}
+HEALTHY = point(S="N", I="0", R="0")
+
+
+@pytest.mark.parametrize(
+    ("model", "claims", "verdict"),
+    [
+        (SIR, [R0("4.55")], "confirmed"),
+        (SIR, [R0("4.5")], "confirmed"),
+        (SIR, [R0("4.56")], "differs"),
+        (SIR, [R0("5")], "differs"),
+        (SIR, [R0("20.66")], "differs"),  # its square, in a model with no vector
+        (SIR, [R0("beta/(gamma + mu)", FREE)], "confirmed"),
+        (SIR, [R0("beta/(11*mu)", FREE)], "differs"),  # right only at the paper's values
+        (GAPS, [R0("beta/(gamma + mu)", FREE)], "confirmed"),
+        (GAPS, [R0("beta/gamma", FREE)], "differs"),
+        (GAPS, [R0("4.55")], "undetermined"),
+        (CLOSED, [R0("b/g", FREE)], "confirmed"),
+        (CLOSED, [R0("b*N/g", FREE)], "differs"),
+        (SIR, [point(FREE + "; stable = true", **ENDEMIC)], "confirmed"),
+        (SIR, [point("; stable = false", **ENDEMIC)], "differs"),
+        (SIR, [point(FREE + "; parameters = {beta = 0.05}", **ENDEMIC)], "confirmed"),  # I < 0
+        (GAPS, [point(FREE, **ENDEMIC)], "confirmed"),
+        (GAPS, [point(FREE, S="N/R0", I="N*(R0 - 1)/beta")], "differs"),
+        (GAPS, [point(S="220.0")], "undetermined"),
+        (GAPS, [point("; stable = true", **ENDEMIC)], "undetermined"),
+        (SIR, [point(S="220", I="71", R="709")], "confirmed"),
+        (SIR, [point(S="220", I="72")], "differs"),
+        (SIR, [point(S="220", I="0")], "differs"),
+        (CLOSED, [point(S="300", I="0", R="700")], "confirmed"),  # one of a line
+        (CLOSED, [point(S="400", I="600", R="0")], "differs"),
+        (CURVED, [point(S="30.35", I="2.322")], "confirmed"),
+        (CURVED, [point(S="50.00", I="2.322")], "differs"),
+        (CURVED, [point(I="9.5")], "undetermined"),  # the search may have missed it
+        (GAPS, [HEALTHY, eigenvalues("-mu", "beta - gamma - mu", "-mu", more=FREE)], "confirmed"),
+        (SIR, [HEALTHY, eigenvalues("-mu", "-mu", "-mu")], "differs"),
+        (SIR, [HEALTHY, eigenvalues("beta - gamma", more=FREE)], "differs"),
+        (GAPS, [HEALTHY, eigenvalues("0.39")], "undetermined"),
+        (SIR, [point(**ENDEMIC), eigenvalues("-0.0227 ± 0.0582i", "-0.01")], "confirmed"),
+        (SIR, [point(**ENDEMIC), eigenvalues("-0.0227 + 0.0592i")], "differs"),
+        (
+            SIR,
+            [
+                point(**ENDEMIC),
+                eigenvalues(
+                    "(-mu*beta/(gamma+mu) ± sqrt((mu*beta/(gamma+mu))^2 - 4mu*(beta - gamma - mu)))/2",
+                    more=FREE,
+                ),
+            ],
+            "confirmed",
+        ),
+        (SIR, [table("sensitivity", beta="1", gamma="-0.909", N="0")], "confirmed"),
+        (SIR, [table("sensitivity", gamma="-1")], "differs"),
+        (GAPS, [table("sensitivity", FREE, gamma="-gamma/(gamma + mu)")], "confirmed"),
+        (GAPS, [table("sensitivity", beta="1")], "confirmed"),
+        (GAPS, [table("sensitivity", gamma="-0.909")], "undetermined"),
+    ],
+)
+def test_verdicts_agree_with_closed_forms(audit_of, model, claims, verdict):
+    audit = audit_of(model, *claims)
+    assert audit.findings[-1].verdict == verdict
+    assert json.loads(audit.to_json())["claims"][-1]["verdict"] == verdict
+    assert f'fraclib-{audit.findings[-1].nature or verdict}">' in audit._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("model", "formula", "value", "index", "reading"),
+    [
+        (VECTOR, "sqrt(a*c/(r*u))", "3.00", {"a": "0.5"}, "standard R0"),
+        (VECTOR, "a*c/(r*u)", "9.00", {"a": "1"}, "squared R0"),
+        (CLOSED, "b/g", "2.50", {"b": "1"}, "standard R0"),
+        (CLOSED, "900*b/(g*N)", "2.25", {"b": "1"}, "initial R0"),
+    ],
+)
+def test_a_correct_paper_is_clean_under_any_convention(audit_of, model, formula, value, index, reading):
+    audit = audit_of(model, R0(formula, FREE), R0(value), table("sensitivity", **index))
+    assert [(f.verdict, f.reading) for f in audit.findings] == [("confirmed", reading)] * 3
+    assert f"judged under the {reading}" in str(audit)
+
+
+def test_one_convention_serves_the_whole_paper_and_a_stated_one_is_kept(audit_of):
+    audit = audit_of(
+        VECTOR, R0("9.00"), table("sensitivity", a="1"), R0("3.00"), R0("9.00", '; convention = "standard"')
+    )
+    assert [f.verdict for f in audit.findings] == ["confirmed", "confirmed", "differs", "differs"]
+    assert str(audit).count("would be right for R0 from the next-generation matrix") == 2
+
+
+def test_another_choice_of_new_infections_is_not_charged(audit_of):
+    formula, named = (
+        "(b/g + sqrt((b/g)^2 + 4c*k/(g*d)))/2",
+        '; new_infections = {I = "S*(b*I + c*W)", W = "k*I"}',
+    )
+    for more, verdict in (("", "undetermined"), (named, "confirmed")):
+        audit = audit_of(WATER, R0(formula, FREE + more), R0("2.27", more), R0("2.50", more))
+        assert [f.verdict for f in audit.findings] == [verdict, verdict, "differs"]
+
+
+def test_a_wrong_formula_is_corrected_and_is_the_one_cause(audit_of):
+    audit = audit_of(
+        SIR,
+        R0("5.56"),
+        table("sensitivity", beta="1", gamma="-1.111"),
+        R0("beta/(gamma - mu)", FREE + '; id = "formula"'),
+    )
+    assert [f.follows_from for f in audit.findings] == ["formula", "formula", None]
+    assert "For -mu read +mu" in str(audit) and len(audit.causes) == 1
+
+
+def test_eigenvalues_at_a_wrong_point_follow_from_it(audit_of):
+    audit = audit_of(SIR, point(S="N/2", I="0", R="0"), eigenvalues("0.14", "-0.01"))
+    assert [(f.verdict, f.follows_from) for f in audit.findings] == [("differs", None), ("differs", "point")]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_slip_in_a_random_correct_paper_is_the_one_found(audit_of, seed):
+    source = random.Random(seed)
+    beta, gamma, mu = (source.randrange(*span) / 1000 for span in ((400, 900), (50, 200), (5, 20)))
+    model = SIR.replace("0.5", str(beta)).replace("0.01", f"{mu}").replace("gamma = 0.1", f"gamma = {gamma}")
+    ratio = beta / (gamma + mu)
+    root = (-mu * ratio + cmath.sqrt((mu * ratio) ** 2 - 4 * mu * (beta - gamma - mu))) / 2
+    values = [ratio, -gamma / (gamma + mu), 1000 * mu * (ratio - 1) / beta, root.real]
+    values[seed % 4] *= 10
+    audit = audit_of(
+        model,
+        R0(f"{values[0]:.4f}"),
+        table("sensitivity", beta="1", gamma=f"{values[1]:.4f}"),
+        point(S=f"{1000 / ratio:.2f}", I=f"{values[2]:.2f}"),
+        eigenvalues(f"{values[3]:.5f} ± {root.imag:.5f}i", f"{-mu}"),
+    )
+    assert [f.verdict for f in audit.findings] == [
+        "differs" if k == seed % 4 else "confirmed" for k in range(4)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("model", "claims", "message"),
+    [
+        (SIR.replace('infected = ["I"]; ', ""), [R0("2")], "needs the infected states"),
+        (SIR.replace('["I"]', "3"), [], "list of states"),
+        (SIR.replace('["I"]', '["J"]'), [], "unknown state"),
+        (SIR, [R0("2", '; convention = "cubed"')], "unknown convention"),
+        (SIR, [R0("2", '; convention = "squared"')], "no square root"),
+        (SIR, [R0("beta*S/(N*gamma)")], "state S"),
+        (SIR, ['kind = "sensitivity"; printed = "1"'], "must be a table"),
+        (SIR, [table("sensitivity", delta="1")], "unknown parameter"),
+        (SIR, [point('; stable = "yes"', S="1")], "true or false"),
+        (SIR, [eigenvalues("1")], "equilibrium claim"),
+        (SIR, [HEALTHY, eigenvalues("1 ± i", "2 ± i")], "4 eigenvalues"),
+    ],
+)
+def test_bad_input_is_named(audit_of, model, claims, message):
+    with pytest.raises(InputError, match=message):
+        audit_of(model, *claims)
+
+
+def test_a_wrong_eigenvalue_on_the_diagonal_is_corrected(audit_of):
+    audit = audit_of(SIR, HEALTHY, eigenvalues("-mu", "-mu", "beta - gamma + mu", more=FREE))
+    assert "Correct: beta - gamma «- mu»" in str(audit)
