@@ -1,14 +1,21 @@
 """The exceptions of fraclib, and helpers that make their messages useful."""
 
 import difflib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from importlib import import_module
 from types import ModuleType
 
 
 class InputError(ValueError):
     """A model, file or argument is at fault. The message names the place and the cause."""
+
+
+class MistakesError(InputError):
+    """Several faults, found in one reading. ``args`` has a message for each."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
 
 
 class NoSeriesError(InputError):
@@ -36,7 +43,27 @@ def place(where: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{where}: {error}") from None
+        raise type(error)(*(f"{where}: {message}" for message in error.args)) from None
+
+
+@contextmanager
+def gathering() -> Iterator[Callable[[], AbstractContextManager[None]]]:
+    """Go on past a fault inside each ``with attempt():``, and raise them all at the end of the block."""
+    errors: list[InputError] = []
+
+    @contextmanager
+    def attempt() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            errors.append(error)
+
+    with attempt():
+        yield attempt
+    if len(errors) == 1:
+        raise errors[0]
+    if errors:
+        raise MistakesError(*dict.fromkeys(message for error in errors for message in error.args))
 
 
 def quoted(value: object) -> str:

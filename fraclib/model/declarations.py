@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from fraclib.base import limits
-from fraclib.base.errors import InputError, place, quoted
+from fraclib.base.errors import InputError, gathering, place, quoted
 from fraclib.language import names
 from fraclib.language.algebra import substitute, t
 from fraclib.language.parser import parse
@@ -44,33 +44,36 @@ def parsed(model: "Model") -> dict[str, dict[str, Any]]:
     def each(key: str, table: Mapping[str, Any], scope: Collection[str]) -> dict[str, Any]:
         found = {}
         for name, value in table.items():
-            with place(f"{key}.{name}"):
+            with attempt(), place(f"{key}.{name}"):
                 gap = key == "parameters" and is_unknown(value)
                 found[name] = UNKNOWN if gap else parse(value, scope, varying)
         return found
 
     def per_state(what: str, table: Mapping[str, Any]) -> dict[str, Any]:
         if missing := [state for state in model.states if state not in table]:
-            raise InputError(f"the {what} of {missing[0]} is missing; give one for each state")
+            raise InputError(f"the {what} of {', '.join(missing)} is missing; give one for each state")
         return {state: table[state] for state in model.states}
 
     constants = everything - set(model.equations)
-    assumed = _respelled(model, "assumed", model.assumed)
-    for name in assumed:
-        if not is_unknown(model.parameters[name]):
-            raise InputError(f'assumed.{name}: only a parameter whose value is "?" can be assumed')
-    initial = per_state("initial value", _respelled(model, "initial", model.initial))
-    with place("labels"):
-        labels = {names.resolve("name", name, everything): text for name, text in model.labels.items()}
-    return {
-        "equations": each("equations", model.equations, everything),
-        "definitions": each("definitions", model.definitions, everything),
-        "parameters": each("parameters", model.parameters, constants),
-        "assumed": each("assumed", assumed, ()),
-        "initial": each("initial", initial, constants),
-        "order": per_state("order", _orders_from(model, model.order, model.parameters)),
-        "labels": labels,
-    }
+    tables = {}
+    with gathering() as attempt:
+        for key, scope in (("equations", everything), ("definitions", everything), ("parameters", constants)):
+            tables[key] = each(key, getattr(model, key), scope)
+        with attempt():
+            tables["assumed"] = each("assumed", assumed := _respelled(model, "assumed", model.assumed), ())
+            for name in assumed:
+                if not is_unknown(model.parameters[name]):
+                    raise InputError(f'assumed.{name}: only a parameter whose value is "?" can be assumed')
+        with attempt():
+            initial = per_state("initial value", _respelled(model, "initial", model.initial))
+            tables["initial"] = each("initial", initial, constants)
+        with attempt():
+            tables["order"] = per_state("order", _orders_from(model, model.order, model.parameters))
+        with place("labels"):
+            tables["labels"] = {
+                names.resolve("name", name, everything): v for name, v in model.labels.items()
+            }
+    return tables
 
 
 def infected(model: "Model") -> tuple[str, ...]:

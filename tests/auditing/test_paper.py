@@ -56,3 +56,20 @@ def test_bad_files(tmp_path, old, new, message):
     path.write_text(TEXT.replace(old, new), "utf-8")
     with pytest.raises(InputError, match=f"m.toml: .*{message}"):
         fraclib.load(path)
+
+
+def test_the_mistakes_of_a_file_are_reported_together(paper, cli):
+    claims = '[[claim]]\nkind = "vlue"\n[[claim]]\nkind = "term"\nprinted = "1"\n'
+    result = cli("audit", paper(claims, order='"z"', N='"S + I +"', beta='"0,5"'))
+    places = [line.split(": ")[2] for line in result.stderr.splitlines()]
+    assert result.exit_code == 2
+    assert places == ["definitions.N", "parameters.beta", "order", "claim 1", "claim 2"]
+
+
+def test_so_are_the_mistakes_in_what_its_claims_print(paper, cli):
+    claim = '[[claim]]\nkind = "term"\nstate = "S"\nindex = 1\nprinted = "{}"\n'
+    result = cli("audit", paper("".join(map(claim.format, ["bta", "1", "2 +"]))))
+    assert [line.split(": ")[2] for line in result.stderr.splitlines()] == [
+        "claim 'claim-1'",
+        "claim 'claim-3'",
+    ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from fraclib.base.errors import ComputationError, InputError, NoSeriesError, place, quoted
+from fraclib.base.errors import ComputationError, InputError, NoSeriesError, gathering, place, quoted
 from fraclib.language.printing import as_text
 from fraclib.model import UNKNOWN
 from fraclib.model.structure import conserved_totals
@@ -25,18 +25,20 @@ from fraclib.tools.trust import trust_horizon
 
 def check_paper(paper: Paper) -> Audit:
     """The verdict on every claim."""
-    for claim in paper.claims:
-        with _place(claim, paper):
-            claim.applied_to(paper.model)  # a bad override is reported with its claim
-    quick = Trial(paper, quick=True)
-    paper, readings = settled(paper, lambda claim: judge(claim, quick).verdict == Verdict.CONFIRMED)
+    with gathering() as attempt:
+        for claim in paper.claims:
+            with attempt(), _place(claim, paper):
+                claim.applied_to(paper.model)  # a bad override is reported with its claim
+    paper, readings = settled(paper, lambda claim: _holds(claim, paper))
     findings: dict[str, Finding] = {}
     differing: list[Finding] = []
-    for claim in sorted(paper.claims, key=lambda claim: claim.stage):
-        finding = _with_alternatives(judge(claim, Trial(paper, differing)), paper)
-        findings[claim.id] = finding = replace(finding, convention=readings.get(claim.id))
-        if finding.verdict == Verdict.DIFFERS:
-            differing.append(finding)
+    with gathering() as attempt:
+        for claim in sorted(paper.claims, key=lambda claim: claim.stage):
+            with attempt():
+                finding = _with_alternatives(judge(claim, Trial(paper, differing)), paper)
+                findings[claim.id] = finding = replace(finding, convention=readings.get(claim.id))
+                if finding.verdict == Verdict.DIFFERS:
+                    differing.append(finding)
     ordered = linked([findings[claim.id] for claim in paper.claims])
     return Audit(paper, tuple(ordered), (*_broken_totals(paper), *_negative_series(paper)))
 
@@ -75,6 +77,10 @@ def _with_alternatives(finding: Finding, paper: Paper) -> Finding:
     if differs and finding.nature == Nature.ERROR and (own.verdict == Verdict.CONFIRMED or own.neighbour):
         finding = with_nature(finding, Nature.APPROXIMATION)
     return replace(finding, own=own)
+
+
+def _holds(claim: Claim, paper: Paper) -> bool:
+    return (finding := _tried(claim, paper)) is not None and finding.verdict == Verdict.CONFIRMED
 
 
 def _neighbour(claim: Claim, paper: Paper) -> Finding | None:
