@@ -13,15 +13,20 @@ _SPELLED = (
 )
 GREEK = dict(zip(_SPELLED.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
 GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
-_TO_PLAIN = str.maketrans({letter: name for name, letter in GREEK.items()} | {"∆": "Delta", "_": ""})
+_MARKED = {"′": "prime", "\u0304": "bar", "\u0302": "hat", "\u0303": "tilde"}
+MARKS = "".join(_MARKED)
+"""A prime or an accent is part of a name."""
+_TO_PLAIN = str.maketrans(
+    {letter: name for name, letter in GREEK.items()} | _MARKED | {"∆": "Delta", "_": ""}
+)
 
-NAME = re.compile(r"[^\W\d_]\w{0,59}")
+NAME = re.compile(rf"[^\W\d_][\w{MARKS}]{{0,59}}")
 
 
 @lru_cache(maxsize=8192)
 def spelling(name: str) -> str:
     """The form in which two ways of writing one name are equal."""
-    return unicodedata.normalize("NFKC", name).translate(_TO_PLAIN)
+    return unicodedata.normalize("NFKD", name).translate(_TO_PLAIN)
 
 
 def check(name: object) -> str:

@@ -115,7 +115,7 @@ class _Parser:
         self.declared = {*declared, "t"}
         self.varying = varying
         self.operators = operators
-        self.tokens = [*tokenize(text, self.declared), _END]
+        self.tokens = [*tokenize(text, self.declared, {*FUNCTIONS, *operators} - {"Gamma"}), _END]
         self.position = 0
         self.depth = 0
 
@@ -186,6 +186,12 @@ class _Parser:
             exponent = self.signed()
             if not bracketed and self.ahead.kind == "name" and not self.ahead.spaced:
                 raise self.fault("t^2p is ambiguous: write t^(2*p) or t^2*p")
+            if expr.text in self.varying and [each.text for each in self.tokens[self.position :][:3]] == [
+                "(",
+                "t",
+                ")",
+            ]:
+                self.position += 3  # I^2(t)
             expr = Node("power", "", (expr, exponent))
         self.depth -= 1
         return expr

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fraclib.base import limits
 from fraclib.base.errors import InputError
 from fraclib.language import names
+from fraclib.language.latex import check_escapes, from_latex, is_latex
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _TYPESET = str.maketrans(
@@ -19,7 +20,7 @@ _TYPESET = str.maketrans(
 )
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
-    rf"(?P<gap>\s*)(?:(?P<number>{NUMBER})|(?P<name>[^\W\d_]\w*)|(?P<sign>\*\*|[-+*/^,()\[\]{{}}])|(?P<other>\S))"
+    rf"(?P<gap>\s*)(?:(?P<number>{NUMBER})|(?P<name>[^\W\d_][\w{names.MARKS}]*)|(?P<sign>\*\*|[-+*/^,()\[\]{{}}])|(?P<other>\S))"
 )
 _FLATTENED = re.compile(
     # 2.5 × 10−3 and 2.5*10-3; 10−3 by itself; 2.5 × 103. Spaced like a difference, 2*10 - 3 is one.
@@ -37,18 +38,21 @@ class Token(NamedTuple):
     """Whether white space comes before it."""
 
 
-def plain(text: str) -> str:
-    """``text`` with typeset operators, superscripts, subscripts and fractions in keyboard form."""
-    text = re.sub(f"[{_RAISED}]+", r"^(\g<0>)", text)
+def plain(text: str, braces: bool = False) -> str:
+    """``text`` with typeset operators, superscripts, subscripts and fractions in keyboard form.
+
+    With ``braces``, the text is LaTeX, and keeps them.
+    """
+    text = re.sub(f"[{_RAISED}]+", r"^{\g<0>}" if braces else r"^(\g<0>)", text)
     text = re.sub("([0-9]*)([¼-¾⅐-⅞])", lambda match: f"({match[1] or 0}+{match[2]})", text)
     for letter in text:
         if letter not in _RAISED and unicodedata.decomposition(letter).startswith("<super>"):
             raise InputError(f"write the superscript {letter!r} with ^, as in t^(2*p)")
     text = unicodedata.normalize("NFKC", text).translate(_TYPESET)
-    return re.sub(r"_\{(\w+)\}", r"_\1", text)
+    return text if braces else re.sub(r"_\{(\w+)\}", r"_\1", text)
 
 
-def tokenize(text: str, declared: Collection[str]) -> Iterator[Token]:
+def tokenize(text: str, declared: Collection[str], functions: Collection[str] = ()) -> Iterator[Token]:
     """The tokens of ``text``. A word with a Greek letter may be several declared names, as in ``βSI``."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH} characters")
@@ -59,6 +63,13 @@ def tokenize(text: str, declared: Collection[str]) -> Iterator[Token]:
             f"'10{tail}' is ambiguous: write 10^({tail}) for a power of ten, "
             f"or {literal} after a plain * if that is meant"
         )
+
+    def known(word: str) -> bool:
+        return word in functions or any(names.spelling(word) == names.spelling(name) for name in declared)
+
+    check_escapes(text, known)
+    if is_latex(text):
+        text = from_latex(plain(text, braces=True), known)
     for match in _TOKEN.finditer(plain(text).rstrip()):
         kind = str(match.lastgroup)
         word, spaced = match[kind], bool(match["gap"])

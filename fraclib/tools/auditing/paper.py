@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from fraclib.base import files, limits
-from fraclib.base.errors import InputError, place, quoted, unknown
+from fraclib.base.errors import InputError, gathering, place, quoted, unknown
 from fraclib.language import names
+from fraclib.language.latex import COMMANDS
 from fraclib.model import Model
 from fraclib.tools.auditing.kinds import Claim, claim_from
 from fraclib.tools.auditing.kinds.base import number
@@ -22,6 +23,9 @@ from fraclib.tools.methods import Method, method_from
 FORMAT = 1
 _MODEL_KEYS = [field.name for field in dataclasses.fields(Model)]
 _KEYS = [*_MODEL_KEYS, "format", "citation", "explore", "claim"]
+_QUOTED = re.compile(
+    r"""(?s)#[^\n]*|'{3}.*?(?:'{3}|\Z)|'[^'\n]*'?|"{3}(?:\\.|[^\\])*?(?:"{3}|\Z)|"(?:\\.|[^"\\\n])*"?"""
+)
 _EXPLORE_KEYS = ("t_end", "method", "terms", "steps", "degree", "recursion", "rates")
 
 
@@ -63,29 +67,38 @@ def read_paper(path: Path) -> Paper:
         document = _toml(files.decode(files.read_bytes(path, limits.MODEL_BYTES)))
         if document.get("format", FORMAT) != FORMAT:
             raise InputError(f"format {quoted(document['format'])} is not known to this fraclib; upgrade it")
-        for key in document:
-            if key not in _KEYS:
-                raise unknown("key", key, _KEYS)
-        for key in ("equations", "initial"):
-            if key not in document:
-                raise InputError(f"the table [{key}] is missing; it needs one line for each state")
-        if "order" not in document:  # more often a slip than an ordinary differential equation
-            raise InputError("order is missing; put a line such as order = 0.9 above the first [table]")
-        document.setdefault("name", path.stem)
-        model = Model(**{key: document[key] for key in _MODEL_KEYS if key in document})
-        claims = _claims(document.get("claim", []))
+        with gathering() as attempt:
+            for key in document:
+                with attempt():
+                    if key not in _KEYS:
+                        raise unknown("key", key, _KEYS)
+            with attempt():
+                model = _model({"name": path.stem, **document})
+            claims = _claims(document.get("claim", []))
         with place("explore"):
             method, t_end, rates = _exploration(document.get("explore", {}), model, claims)
         citation, explore = str(document.get("citation", "")), frozenset(document.get("explore", {}))
         return Paper(model, claims, citation, method, t_end, rates, path, explore)
 
 
+def _model(document: Mapping[str, Any]) -> Model:
+    for key in ("equations", "initial"):
+        if key not in document:
+            raise InputError(f"the table [{key}] is missing; it needs one line for each state")
+    with gathering() as attempt:
+        with attempt():
+            model = Model(**{key: document[key] for key in _MODEL_KEYS if key in document})
+        if "order" not in document:  # more often a slip than an ordinary differential equation
+            raise InputError("order is missing; put a line such as order = 0.9 above the first [table]")
+    return model
+
+
 def _toml(text: str) -> dict[str, Any]:
     # TOML wants quotes around a key with a Greek letter or a subscript; people do not write them.
     text = re.sub(
-        r"(?m)(^|[{,])([ \t]*)(\w{1,60})(?=[ \t]*=)",
+        rf"(?m)(^|[{{,])([ \t]*)([\w{names.MARKS}]{{1,60}})(?=[ \t]*=)",
         lambda m: m[0] if m[3].isascii() or _inside_string(m) else f'{m[1]}{m[2]}"{m[3]}"',
-        text.replace("\u00a0", " "),
+        _with_backslashes_kept(text.replace("\u00a0", " ")),
     )
     if re.search(r"(?m)^[ \t\[]*(?:[\w\"' -]{1,60}\.){60}", text):
         raise InputError(f"keys are nested deeper than the limit of {limits.NESTING}")
@@ -99,6 +112,17 @@ def _toml(text: str) -> dict[str, Any]:
         ) from None
 
 
+def _with_backslashes_kept(text: str) -> str:
+    """In double quotes, TOML would take the \\b of \\beta for a backspace, and refuse \\alpha."""
+    has_nu = re.search(r"(?<![\\A-Za-z])nu|ν", text)  # without it, \nu is a new line and a u
+
+    def escape(match: re.Match[str]) -> str:
+        latex = match[1] in COMMANDS and (match[1] != "nu" or has_nu)
+        return "\\" * bool(latex or match[1] in (",", ";", "!", "{", "}")) + match[0]
+
+    return _QUOTED.sub(lambda m: re.sub(r"\\([A-Za-z]+|.)", escape, m[0]) if m[0][0] == '"' else m[0], text)
+
+
 def _inside_string(match: re.Match[str]) -> bool:
     line = match.string[max(0, match.start() - 2000) : match.start() + 1].rpartition("\n")[2]
     return bool(match[1]) and bool(line.count('"') % 2 or line.count("'") % 2)
@@ -109,11 +133,12 @@ def _claims(tables: object) -> tuple[Claim, ...]:
         raise InputError("each claim must start with [[claim]], in double brackets")
     limits.count("the number of claims", len(tables), limits.CLAIMS, least=0)
     claims: dict[str, Claim] = {}
-    for position, table in enumerate(tables, 1):
-        with place(f"claim {quoted(table.get('id', position))}"):
-            claim = claim_from({"id": f"claim-{position}", **table})
-            if claims.setdefault(claim.id, claim) is not claim:
-                raise InputError("this id is used twice; give each claim its own")
+    with gathering() as attempt:
+        for position, table in enumerate(tables, 1):
+            with attempt(), place(f"claim {quoted(table.get('id', position))}"):
+                claim = claim_from({"id": f"claim-{position}", **table})
+                if claims.setdefault(claim.id, claim) is not claim:
+                    raise InputError("this id is used twice; give each claim its own")
     for claim in claims.values():
         with place(f"claim {quoted(claim.id)}: follows_from"):
             seen = [claim.id]
