@@ -12,7 +12,7 @@ import click
 
 import fraclib
 from fraclib.base.errors import ComputationError, InputError
-from fraclib.cli import analyze, audit, fit, runs, solve
+from fraclib.cli import analyze, audit, fit, importing, runs, solve
 from fraclib.cli.options import tell
 
 
@@ -24,7 +24,8 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except (InputError, ComputationError) as error:
-            tell(f"fraclib: {error}")
+            for line in error.args if isinstance(error, InputError) else [error]:
+                tell(f"fraclib: {line}")
             context.exit(2 if isinstance(error, InputError) else 1)
 
 
@@ -33,6 +34,7 @@ class _Commands(click.Group):
     commands=[
         solve.solve,
         solve.series,
+        importing.import_,
         audit.audit,
         analyze.analyze,
         fit.fit,

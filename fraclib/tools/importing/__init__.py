@@ -1,0 +1,1 @@
+"""From the LaTeX of a manuscript to a paper file."""

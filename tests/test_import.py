@@ -1,0 +1,130 @@
+"""From a manuscript's LaTeX to a file that loads as the same model."""
+
+import pytest
+import sympy as sp
+from click.testing import CliRunner
+
+import fraclib
+from fraclib.cli import main
+
+
+@pytest.fixture
+def imported(tmp_path):
+    """The model and the messages that pasted text gives."""
+
+    def run(text, *options):
+        result = CliRunner().invoke(main, ["import", *options], input=text, catch_exceptions=False)
+        (tmp_path / "draft.toml").write_text(result.stdout, "utf-8")
+        return fraclib.load(tmp_path / "draft.toml") if result.exit_code == 0 else None, result.stderr
+
+    return run
+
+
+def rights(model):
+    return [sp.expand(model.evaluate(right)) for right in model.right_sides]
+
+
+def test_the_example_gives_the_model_of_the_guide(imported):
+    model, messages = imported(fraclib.example("manuscript.tex").read_text("utf-8"))
+    typed = fraclib.load(fraclib.example("manuscript.toml"))
+    assert rights(model) == rights(typed) and not messages
+    assert (model.y0.tolist(), model.orders.tolist()) == ([980, 20, 0], [0.8] * 3)
+
+
+@pytest.mark.parametrize(
+    ("left", "order"),
+    [
+        (r"{}^{C}_{0}D_t^{\alpha} S_h(t)", "alpha"),
+        (r"{}_0^C \mathcal{D}^\alpha_t\left[S_h(t)\right]", "alpha"),
+        (r"{^{C}D_{0^+}^{\alpha_1}} S_{h}", "alpha_1"),
+        (r"^{\mathrm{C}}\!D^{0.9}S_h", "9/10"),
+        (r"{}^c_p D S_h(t)", "p"),
+        (r"D_*^q S_h", "q"),
+        (r"\frac{d^\alpha S_h}{dt^\alpha}", "alpha"),
+        (r"\dfrac{\mathrm{d}^{\nu} S_h(t)}{\mathrm{d}t^{\nu}}", "nu"),
+        (r"\frac{d^{q}}{dt^{q}} S_h(t)", "q"),
+        (r"\frac{dS_h}{dt}", "1"),
+        (r"S_h'(t)", "1"),
+        (r"S'_h(t)", "1"),
+        (r"\dot{S}_h", "1"),
+        ("D^α S_h", "alpha"),
+    ],
+)
+def test_spellings_of_the_derivative(imported, left, order):
+    model, _ = imported(left + r" = -\mu S_h")
+    assert (model.states, str(model.order["S_h"]), str(model.right_sides[0])) == (("S_h",), order, "-S_h*mu")
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        r"\begin{align*} %s &= %s, \\ %s &= %s \nonumber \\ &\quad - %s. \label{a} \end{align*}",
+        r"\[ \begin{cases} %s = %s, & t > 0 \\[2mm] %s = %s - %s \end{cases} \tag{2} \]",
+        r"$$\left\{\begin{array}{rcl} %s &=& %s \\ %s &=& %s - \\ && %s \end{array}\right. \quad (2.1)$$",
+        "\\begin{eqnarray}\n%s\n &=& %s \\\\\n%s &=& %s\n - %s %% + 7\n\\end{eqnarray}",
+        "%s = %s\n%s = %s - %s\n",
+        r"$%s = %s, \qquad %s = %s - %s$",
+    ],
+)
+def test_layouts(imported, layout):
+    text = layout % (r"D^a S", r"-\frac{\beta SD}{N(t)}", "D^a D(t)", r"\beta S D/N", r"\pi (1 - e^{-t}) D")
+    model, _ = imported(text + "\n\nwhere $N(t) = S(t) + D(t)$ and $\\beta = \\pi = 2$, $S(0) = 9 \\geq 0$.")
+    S, D, t = sp.symbols("S D t")
+    wanted = [-2 * S * D / (S + D), 2 * S * D / (S + D) - 2 * (1 - sp.exp(-t)) * D]
+    assert [sp.simplify(a - b) for a, b in zip(rights(model), wanted, strict=True)] == [0, 0]
+    assert (model.parameters["S_0"], model.parameters["D_0"], model.parameters["a"]) == (9, "?", "?")
+
+
+@pytest.mark.parametrize(
+    ("more", "value", "message"),
+    [
+        ("$k = 1$ or $k = 2$", "?", "no one clear value: 1; 2"),
+        ("$k = 50,000$", "?", "50,000"),
+        ("$k = 8,266,000$", 8266000, ""),
+        ("$k = 0.5$ and $k = 1/2$", sp.S.Half, ""),
+        ("| $k$ | rate | 3 | [12] |\n\nor $k = 4$", 3, "the table's value is taken"),
+        ("$k$\t3 [10]", 3, ""),
+        (r"\begin{tabular}{ll} $k$ & 0.1--0.3 \end{tabular}", "?", "Fill in"),
+        (r"\begin{tabular}{ll} $k$ & 0.1-0.3 \end{tabular}", "?", "Fill in"),
+        (r"\begin{tabular}{ll} $k$ & 5\% \end{tabular}", "?", "Fill in"),
+        ("$k = 5$ million", "?", "Fill in"),
+        ("| k | 5 million |", "?", "Fill in"),
+        (r"$k = 2 \text{ day}^{-1}$ \input{table}", 2, "'table' is another file"),
+    ],
+)
+def test_a_value_is_taken_only_if_it_is_clear(imported, more, value, message):
+    model, messages = imported("$D^a y = -k y$\n\nSo\n\n" + more)
+    assert model.parameters["k"] == value and message in messages
+
+
+@pytest.mark.parametrize(
+    ("text", "loads", "message"),
+    [
+        (r"D^a y = -y/\psi(y)", False, "To mend"),
+        (r"D^a y = -\frac{y}{\psi(y)}", True, "psi(y) is read as a product"),
+        (r"D^a y = -k(t) y", True, "taken to be constant: k"),
+        (r"D^a y = -y(t - \tau)", False, "looks like a delay"),
+        (r"D^a y = \int_0^t y", False, r"\int is not supported"),
+        (r"D^a y = -y \\ \sigma D^a z = y", True, "This equation was not read"),
+        (r"{}^{ABC}D^a y = -y", False, "only Caputo's"),
+        (r"\frac{d^2 y}{dt^2} = -y", False, "must lie in (0, 1]"),
+        ("No mathematics here.", False, "no equation"),
+        (r"\def\a{\a\a\a\a\a\a\a\a} \a", False, "expands beyond the limit"),
+    ],
+)
+def test_nothing_is_guessed_in_silence(imported, text, loads, message):
+    model, messages = imported(text)
+    assert (model is not None) == loads and message in messages
+
+
+def test_the_fractional_system_is_taken_unless_another_is_chosen(imported):
+    text = r"$x' = y \\ y' = -x \\ z' = 1$ becomes $D^a x = 2y \\ D^a y = -x$"
+    assert imported(text)[0].states == ("x", "y") and "1 (x, y, z, order 1); 2 (x, y)" in imported(text)[1]
+    assert imported(text, "--system", "1")[0].states == ("x", "y", "z")
+    assert "choose from 1 to 2" in imported(text, "--system", "3")[1]
+
+
+def test_no_file_is_replaced(cli, paper):
+    before = (path := paper()).read_bytes()
+    assert cli("import", fraclib.example("manuscript.tex"), "--out", path).exit_code == 2
+    assert path.read_bytes() == before
