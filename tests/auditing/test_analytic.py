@@ -67,6 +67,7 @@ HEALTHY = point(S="N", I="0", R="0")
         (GAPS, [point(FREE, **ENDEMIC)], "confirmed"),
         (GAPS, [point(FREE, S="N/R0", I="N*(R0 - 1)/beta")], "differs"),
         (GAPS, [point(S="220.0")], "undetermined"),
+        (GAPS, [point(FREE, S=r"\frac{N}{\mathcal{R}_0}")], "confirmed"),
         (GAPS, [point("; stable = true", **ENDEMIC)], "undetermined"),
         (SIR, [point(S="220", I="71", R="709")], "confirmed"),
         (SIR, [point(S="220", I="72")], "differs"),

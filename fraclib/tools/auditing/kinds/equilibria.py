@@ -10,7 +10,7 @@ import sympy as sp
 from fraclib.base.errors import InputError, place
 from fraclib.language import names
 from fraclib.language.algebra import substitute
-from fraclib.language.tokens import plain
+from fraclib.language.tokens import plain, tokenize
 from fraclib.model import Model
 from fraclib.model.declarations import as_stated, declared
 from fraclib.tools.analysis.equilibria import classify
@@ -36,7 +36,6 @@ from fraclib.tools.auditing.kinds.named import (
 from fraclib.tools.auditing.kinds.reproduction import OfR0
 from fraclib.tools.auditing.printed import Printed, as_written
 
-_R0 = re.compile(r"(?<![A-Za-z0-9_])R_?[0₀](?![0-9])")
 _NEAR = 0.05
 
 
@@ -52,7 +51,10 @@ class Equilibrium(OfR0):
         return -1 - self.symbolic / 2
 
     def uses_R0(self, model: Model) -> bool:
-        return not names.find("R0", declared(model)) and bool(_R0.search(str(self.printed)))
+        scope = {*declared(model), "R0"}
+        with place("printed"):
+            words = [token.text for text in self._texts(model).values() for token in tokenize(text, scope)]
+        return not names.find("R0", declared(model)) and "R0" in map(names.spelling, words)
 
     def judge(self, model: Model, trial: Trial) -> Finding:
         equality, found = equality_for(self, model), located(as_stated(model))
