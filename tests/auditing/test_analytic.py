@@ -22,6 +22,7 @@ equations = {S = "g*I - S*(b*I + c*W)", I = "S*(b*I + c*W) - g*I", W = "k*I - d*
 parameters = {b = 0.3, c = 0.2, g = 0.2, k = 0.7, d = 0.4}"""
 CURVED = """order = 1; infected = ["I"]; initial = {S = 10, I = 1}; parameters = {b = 0.01, g = 0.3}
 equations = {S = "1 - S*(1 - exp(-b*I)) - S/100", I = "S*(1 - exp(-b*I)) - g*I"}"""
+SUMMED = SIR.replace(", N = 1000}", '}; definitions = {N = "S + I + R"}')
 FREE = "; symbolic = true"
 
 
@@ -68,6 +69,10 @@ HEALTHY = point(S="N", I="0", R="0")
         (GAPS, [point(FREE, S="N/R0", I="N*(R0 - 1)/beta")], "differs"),
         (GAPS, [point(S="220.0")], "undetermined"),
         (GAPS, [point(FREE, S=r"\frac{N}{\mathcal{R}_0}")], "confirmed"),
+        (SUMMED, [point(**ENDEMIC)], "confirmed"),
+        (SUMMED, [point(S="N/R0", R="2*gamma*I/mu")], "differs"),
+        (CLOSED, [table("sensitivity", N="0")], "undetermined"),
+        (CLOSED.replace("S = 900", 'S = "N - 100"'), [table("sensitivity", N="0")], "confirmed"),
         (GAPS, [point("; stable = true", **ENDEMIC)], "undetermined"),
         (SIR, [point(S="220", I="71", R="709")], "confirmed"),
         (SIR, [point(S="220", I="72")], "differs"),

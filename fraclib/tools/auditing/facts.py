@@ -95,6 +95,7 @@ _WORDS = {
         "the paper's R0 is not the one found here, but passes 1 together with it; it may count other flows "
         "as new infections, and can be checked if the claim names them under new_infections"
     ),
+    "tied": "the initial values seem to follow {name}, but are numbers; write them in terms of {name}",
     "counter": "{state} only counts, and has no fixed value there",
     "never given": "it depends on {parameters}, for which the text gives no value",
     "no such value": "the model has no such value: {error}",

@@ -51,16 +51,27 @@ class Equilibrium(OfR0):
         return -1 - self.symbolic / 2
 
     def uses_R0(self, model: Model) -> bool:
-        scope = {*declared(model), "R0"}
+        return not names.find("R0", declared(model)) and self._uses("R0", model)
+
+    def _uses(self, name: str, model: Model) -> bool:
+        scope = {*declared(model), name}
         with place("printed"):
             words = [token.text for text in self._texts(model).values() for token in tokenize(text, scope)]
-        return not names.find("R0", declared(model)) and "R0" in map(names.spelling, words)
+        return names.spelling(name) in map(names.spelling, words)
 
     def judge(self, model: Model, trial: Trial) -> Finding:
         equality, found = equality_for(self, model), located(as_stated(model))
         point = self.point(model, equality, self.symbolic)
         if point is None:
             return judged(self, False, fact("no equilibrium"), fact("equations"))
+        # A line may use the states and what is defined by them, and R0 as it is or as the paper defines it.
+        there = {y.name: value for y, value in point.items()}
+        varying = {name: model.expand(sp.Symbol(name)) for name in model.definitions}
+        there |= {
+            name: substitute(f, point)
+            for name, f in varying.items()
+            if f.has(*point) and self._uses(name, model)
+        }
         items = []
         for y, text in self._texts(model).items():
             if y not in point:
@@ -68,14 +79,12 @@ class Equilibrium(OfR0):
                     Comparison(Verdict.UNDETERMINED, text, None, y, gap=str(fact("counter", state=y)))
                 )
                 continue
-            # A line may use the other states, and R0 as it is or as the paper defines it.
-            others = {z.name: value for z, value in point.items() if z != y}
             whole = 0.5 * bool(re.fullmatch(r"\s*-?[1-9]\d*\s*", plain(text)) and not self.symbolic)
             tried = []
             for R0 in self._R0s(model, trial):
                 with place(y.name):
-                    printed = Printed.read(text, model, others | R0)
-                tried.append(item(printed, point[y], equality, trial, y, others | R0, spare=whole))
+                    printed = Printed.read(text, model, there | R0)
+                tried.append(item(printed, point[y], equality, trial, y, there | R0, spare=whole))
             items.append(next((each for each in tried if each.verdict == Verdict.CONFIRMED), tried[0]))
         if self.stable is not None:
             items.append(self._stability(model, found, point))
@@ -152,7 +161,8 @@ def _distance(
     printed: Mapping[sp.Symbol, Printed], point: Mapping[sp.Symbol, float], model: Model
 ) -> tuple[int, float]:
     """How many states are empty in one and not the other, and then the mean relative difference."""
-    values = {y: model.evaluate(each.value()) for y, each in printed.items() if y in point}
+    floats = {y: sp.Float(value) for y, value in point.items()}
+    values = {y: model.evaluate(each.value()).xreplace(floats) for y, each in printed.items() if y in point}
     pairs = [(float(value), point[y]) for y, value in values.items() if value.is_real and value.is_number]
     apart = [abs(a - b) / (abs(a) + abs(b)) for a, b in pairs if a or b]
     return sum(bool(a) != bool(b) for a, b in pairs), sum(apart) / max(len(apart), 1)
@@ -162,7 +172,7 @@ def _solves(
     printed: Mapping[sp.Symbol, Printed], found: Located, model: Model, equality: Equality
 ) -> bool | None:
     """Whether the right sides vanish at the printed point, to its digits. None if it lacks a state."""
-    values = {y: each.value() for y, each in printed.items()}
+    values = {y: model.expand(each.value()) for y, each in printed.items()}
     if not {*found.core.states} <= values.keys() or sp.Tuple(*values.values()).has(*found.system.states):
         return None
     try:

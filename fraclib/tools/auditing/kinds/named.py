@@ -50,24 +50,24 @@ def require_values(model: Model) -> None:
 
 
 def equality_for(claim: Claim, model: Model) -> Equality:
-    """A parameter such as N stays at its value if the file repeats that value in the initial state."""
+    """How the formulas of ``claim`` are compared."""
+    return Equality(model, free_to_vary(claim, model) - tied(model))
+
+
+def tied(model: Model) -> set[sp.Symbol]:
+    """Parameters such as N that cannot vary, since the start of a closed model repeats their value."""
     start = [model.expand(value) for value in model.initial.values()]
     sizes = {total for total in _totals(model) if total.is_number}
     sizes |= {max(start)} if sizes and all(value.is_number for value in start) else set()
-    return Equality(model, {p for p in free_to_vary(claim, model) if model.evaluate(p) not in sizes})
+    return {p for p in map(sp.Symbol, model.parameters) if model.evaluate(p) in sizes}
 
 
 def _totals(model: Model) -> list[sp.Expr]:
-    """The conserved totals at the start, and the whole population if some state only fills up."""
+    """The conserved totals at the start and the whole population, if the model is closed."""
     start = {sp.Symbol(y): model.expand(value) for y, value in model.initial.items()}
     totals = [total.xreplace(start) for total in conserved_totals(model)]
-    closed = (
-        totals
-        or not sp.Tuple(*model.right_sides)
-        .xreplace(dict.fromkeys(map(sp.Symbol, model.infected), 0))
-        .free_symbols
-    )
-    return [*totals, sp.Add(*start.values())] if closed else []
+    healthy = sp.Tuple(*model.right_sides).xreplace(dict.fromkeys(map(sp.Symbol, model.infected), 0))
+    return [*totals, sp.Add(*start.values())] if totals or not healthy.free_symbols else []
 
 
 def item(

@@ -28,7 +28,7 @@ from fraclib.tools.auditing.equality import Equality
 from fraclib.tools.auditing.facts import Fact, fact
 from fraclib.tools.auditing.findings import Comparison, Finding, Verdict
 from fraclib.tools.auditing.kinds.base import Claim, Trial
-from fraclib.tools.auditing.kinds.named import Analytic, equality_for, item, named_finding
+from fraclib.tools.auditing.kinds.named import Analytic, equality_for, item, named_finding, tied
 from fraclib.tools.auditing.printed import Printed
 
 
@@ -143,7 +143,11 @@ class Sensitivity(OfR0):
             values[p] = self._index(R0, model, p)
             inherited = [(key, index(model.expand(wrong), model, p)) for key, wrong in self.misprinted(trial)]
             one = item(printed, values[p], equality, trial, p, inherited=inherited)
-            if one.verdict == Verdict.DIFFERS:
+            if one.verdict == Verdict.DIFFERS and p in tied(model):
+                one = Comparison(
+                    Verdict.UNDETERMINED, printed.written, None, p, gap=str(fact("tied", name=p))
+                )
+            elif one.verdict == Verdict.DIFFERS:
                 one = _excused(
                     one, printed, [index(R, model, p) for R in self.equivalents(model, trial)], equality
                 )
